@@ -1,0 +1,159 @@
+"""The one adapter that makes a registered pyspiel game of any `Rules`."""
+
+import dataclasses
+import random
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NamedTuple
+
+import pyspiel
+
+from games.core.errors import InputError
+from games.core.rules import CHANCE, TERMINAL, Rules
+from games.core.views import Observer, Views
+
+
+class _Node(NamedTuple):
+    """All that a state holds. OpenSpiel clones by deep copy, and this is immutable, so it is shared."""
+
+    rules: Rules
+    position: Any
+    player: int
+
+    def __deepcopy__(self, memo: dict) -> "_Node":
+        return self
+
+
+class State(pyspiel.State):
+    """A pyspiel state. `position` is the rules' own immutable state."""
+
+    def __init__(self, game: "Game") -> None:
+        super().__init__(game)
+        self._node = game.root
+
+    @property
+    def position(self) -> Any:
+        return self._node.position
+
+    def current_player(self) -> int:
+        return self._node.player
+
+    def is_terminal(self) -> bool:
+        return self._node.player == TERMINAL
+
+    def _legal_actions(self, player: int) -> list[int]:
+        return list(self._node.rules.legal_actions(self._node.position))
+
+    def chance_outcomes(self) -> list[tuple[int, float]]:
+        return list(self._node.rules.chance_outcomes(self._node.position))
+
+    def _apply_action(self, action: int) -> None:
+        rules, position, player = self._node
+        if player == TERMINAL:
+            raise InputError(f"Action {action} comes after the end of the match.")
+        legal = dict(rules.chance_outcomes(position)) if player == CHANCE else rules.legal_actions(position)
+        if action not in legal:
+            raise InputError(f"Action {action} is illegal here; the legal ones are {list(legal)}.")
+        position = rules.apply(position, action)
+        self._node = _Node(rules, position, rules.player(position))
+
+    def _action_to_string(self, player: int, action: int) -> str:
+        return self._node.rules.action_name(self._node.position, player, action)
+
+    def returns(self) -> list[float]:
+        return list(self._node.rules.returns(self._node.position))
+
+    def rewards(self) -> list[float]:
+        return list(self._node.rules.rewards(self._node.position))
+
+    def resample_from_infostate(self, player: int, sampler: Callable[[], float]) -> "State":
+        """A random state that `player` cannot tell from this one."""
+        state = self.get_game().new_initial_state()
+        for action in self._node.rules.resample(self.position, player, random.Random(sampler())):
+            state.apply_action(action)
+        return state
+
+    def __str__(self) -> str:
+        return self.get_game().all_seeing.string_from(self, 0)
+
+
+class Game(pyspiel.Game):
+    """A pyspiel game. `register` derives one subclass for each `Rules`."""
+
+    rules_type: ClassVar[type[Rules]]
+    make_views: ClassVar[Callable[[Any], Views]]
+
+    def __init__(self, params: Mapping[str, Any] | None = None) -> None:
+        rules = self.rules_type(**(params or {}))
+        low, high = rules.utility_range
+        total = {} if rules.utility_sum is None else {"utility_sum": rules.utility_sum}
+        info = pyspiel.GameInfo(
+            num_distinct_actions=rules.num_actions,
+            max_chance_outcomes=rules.num_chance_outcomes,
+            num_players=rules.num_players,
+            min_utility=low,
+            max_utility=high,
+            max_game_length=rules.max_decisions,
+            **total,
+        )
+        super().__init__(_game_type(rules), info, rules.parameters())
+        self.rules = rules
+        self.views = type(self).make_views(rules)
+        self.root = _Node(rules, rules.initial(), rules.player(rules.initial()))
+        self.all_seeing = self.make_py_observer(
+            pyspiel.IIGObservationType(perfect_recall=True, private_info=pyspiel.PrivateInfoType.ALL_PLAYERS)
+        )
+
+    def new_initial_state(self) -> State:
+        return State(self)
+
+    def max_chance_nodes_in_history(self) -> int:
+        return self.rules.max_chance_nodes
+
+    def make_py_observer(self, iig_obs_type: Any = None, params: Mapping[str, Any] | None = None) -> Observer:
+        if isinstance(
+            iig_obs_type, Mapping
+        ):  # C++ passes the parameters first when it wants the default type.
+            iig_obs_type, params = None, iig_obs_type
+        if params:
+            raise InputError(f"{self.rules.name} has no observer parameters, but got {params}.")
+        return Observer(self.views, iig_obs_type or pyspiel.IIGObservationType(perfect_recall=False))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # pyspiel's own pickling would bring the game back with an empty `__dict__`.
+        return _reload, (str(self),)
+
+
+def _reload(game_string: str) -> Game:
+    # Unpickling imports this module, and with it `games`, so a new process has the games registered.
+    return pyspiel.load_game(game_string)
+
+
+def _game_type(rules: Rules) -> pyspiel.GameType:
+    kinds = pyspiel.GameType
+    utility = {None: kinds.Utility.GENERAL_SUM, 0.0: kinds.Utility.ZERO_SUM}
+    ranges = {field.name: field.metadata.get("allowed") for field in dataclasses.fields(rules)}
+    players = ranges.get("players") or [rules.num_players]
+    return pyspiel.GameType(
+        short_name=rules.name,
+        long_name=rules.title,
+        dynamics=kinds.Dynamics.SEQUENTIAL,
+        chance_mode=kinds.ChanceMode.EXPLICIT_STOCHASTIC,
+        information=kinds.Information.IMPERFECT_INFORMATION,
+        utility=utility.get(rules.utility_sum, kinds.Utility.CONSTANT_SUM),
+        reward_model=kinds.RewardModel.REWARDS if rules.utility_sum is None else kinds.RewardModel.TERMINAL,
+        min_num_players=players[0],
+        max_num_players=players[-1],
+        provides_information_state_string=True,
+        provides_information_state_tensor=True,
+        provides_observation_string=True,
+        provides_observation_tensor=True,
+        provides_factored_observation_string=False,
+        parameter_specification=type(rules)().parameters(),
+    )
+
+
+def register(rules_type: type[Rules], make_views: Callable[[Any], Views]) -> None:
+    """Makes `pyspiel.load_game(rules_type.name)` work."""
+    # It has to be a class: a lambda or a partial in OpenSpiel's registry crashes the interpreter at exit.
+    game_class = type(rules_type.__name__, (Game,), {"rules_type": rules_type, "make_views": make_views})
+    pyspiel.register_game(_game_type(rules_type()), game_class)

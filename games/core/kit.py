@@ -1,0 +1,53 @@
+"""All that a game hands to the algorithms, which therefore never need its name."""
+
+import dataclasses
+import pathlib
+from collections.abc import Callable, Mapping
+
+import jax
+import jax.numpy as jnp
+
+from games.core.engine import Engine, Observation, uniform
+from games.core.rounds import MatchModel
+from games.core.shaping import Reward
+
+Encoding = Callable[[Observation], jax.Array]  # One observation -> [features] float32.
+
+
+@dataclasses.dataclass(frozen=True)
+class Bot:
+    """A rule player."""
+
+    # (one observation, [actions] legal mask, **options) -> [actions] probabilities
+    probabilities: Callable[..., jax.Array]
+    # The numbers that a spec such as `aggressive(threshold=0.6)` may set, each with its allowed range.
+    options: Mapping[str, tuple[float, float]] = dataclasses.field(default_factory=dict)
+    # How many of the round's latest public moves it looks at, if not all. This shrinks exact evaluation.
+    memory: int | None = None
+
+
+@dataclasses.dataclass(frozen=True)
+class Abstraction:
+    """A numbering of observations, coarse enough for a table."""
+
+    size: int
+    index: Callable[[Observation], jax.Array]  # One observation -> [] int32.
+
+
+@dataclasses.dataclass(frozen=True)
+class Kit:
+    engine: Engine
+    bots: Mapping[str, Bot]
+    encodings: Mapping[str, Encoding]
+    rewards: Mapping[str, Reward] = dataclasses.field(default_factory=dict)  # Beside the game's own, `final`.
+    shipped: Mapping[str, pathlib.Path] = dataclasses.field(default_factory=dict)  # Policies for these rules.
+    abstraction: Abstraction | None = None  # For tabular CFR.
+    match: MatchModel | None = None  # For the exact solver.
+
+
+RANDOM = Bot(lambda observation, legal: uniform(legal), memory=0)
+
+
+def flatten(observation: Observation) -> jax.Array:
+    """The encoding `full`: every slice, in the order of their names, which JAX keeps stable."""
+    return jnp.concatenate([observation[name].ravel() for name in sorted(observation)])

@@ -1,0 +1,89 @@
+"""Loading a game from a string as a person types it."""
+
+import functools
+import importlib
+import re
+from typing import TYPE_CHECKING, Any
+
+import pyspiel
+
+from games.core.adapter import Game
+from games.core.errors import InputError, check_name
+from games.core.shaping import Shaped
+
+if TYPE_CHECKING:
+    from games.core.kit import Kit
+
+_CALL = re.compile(r"\s*(\w+)\s*(?:\(([^()]*)\))?\s*")
+
+
+def parse_call(text: str) -> tuple[str, dict[str, str]]:
+    """Splits `name(key=value, ...)`, the form of both game strings and bots with options."""
+    match = _CALL.fullmatch(text)
+    if not match:
+        raise InputError(f"Cannot read {text!r}; the form is name or name(parameter=value,...).")
+    arguments: dict[str, str] = {}
+    for item in filter(str.strip, (match[2] or "").split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or key in arguments:
+            raise InputError(f"Cannot read {item.strip()!r} in {text!r}; give each parameter=value once.")
+        arguments[key] = value.strip("'\"")
+    return match[1], arguments
+
+
+def _convert(key: str, text: str, default: Any) -> Any:
+    if isinstance(default, bool):
+        return check_name(f"value of {key}", text.lower(), ("true", "false")) == "true"
+    try:
+        value = type(default)(text)
+    except (TypeError, ValueError):
+        kind = "a whole number" if isinstance(default, int) else "a number"
+        raise InputError(f"{key} must be {kind}, not {text!r}.") from None
+    if isinstance(value, int) and abs(value) >= 2**31:
+        raise InputError(f"{key}={text} is out of range.")
+    return value
+
+
+def load(game_string: str) -> pyspiel.Game:
+    """Like `pyspiel.load_game`, but it forgives spaces and `true`, and a mistake gets one clear line."""
+    name, arguments = parse_call(game_string)
+    game_types = {game_type.short_name: game_type for game_type in pyspiel.registered_games()}
+    defaults = game_types[check_name("game", name, game_types)].parameter_specification
+    parameters = {
+        key: _convert(key, text, defaults[check_name(f"{name} parameter", key, defaults)])
+        for key, text in arguments.items()
+    }
+    try:
+        return pyspiel.load_game(name, parameters)
+    except pyspiel.SpielError as error:
+        raise InputError(f"OpenSpiel cannot load {game_string}: {' '.join(str(error).split())}") from None
+
+
+def short_string(game: pyspiel.Game) -> str:
+    """The game string without the parameters that are at their defaults."""
+    kind = game.get_type()
+    changed = [
+        f"{key}={value}"
+        for key, value in game.get_parameters().items()
+        if value != kind.parameter_specification[key]
+    ]
+    return f"{kind.short_name}({','.join(changed)})" if changed else kind.short_name
+
+
+def has_kit(game: pyspiel.Game) -> bool:
+    """Whether this is one of the base games of this package."""
+    return isinstance(game, Game) and not isinstance(game.rules, Shaped)
+
+
+def kit(game: pyspiel.Game) -> "Kit":
+    """The game's batch engine, bots, encodings and models, from the `kit` module beside its rules."""
+    if not has_kit(game):
+        raise InputError(f"{short_string(game)} has no batch engine; the openspiel_* algorithms run on it.")
+    return _make_kit(game.rules)
+
+
+@functools.cache
+def _make_kit(rules: Any) -> "Kit":
+    # Imported only now, since it loads JAX. Cached, so that jitted code recognises its functions.
+    package = type(rules).__module__.rpartition(".")[0]
+    return importlib.import_module(f"{package}.kit").make_kit(rules)

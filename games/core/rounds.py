@@ -1,0 +1,127 @@
+"""The contract for the exact solver: a match as a chain of rounds with nothing hidden between them."""
+
+import abc
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+import jax
+import numpy as np
+
+from games.core.engine import Observation
+
+P = TypeVar("P", bound=Hashable)
+
+# What each seat has left (chambers, dice), starting from the opener. A seat that is out has 0.
+Standing = tuple[int, ...]
+
+
+class Move(NamedTuple):
+    """An action open to one private state."""
+
+    action: int
+    sign: int  # What the others see of it.
+    private: int  # The mover's private state afterwards.
+    lie: bool = False  # Whether a call that comes next would expose it, whatever the others hold.
+
+
+class RoundModel(abc.ABC, Generic[P]):
+    """A round between the living, numbered from the opener.
+
+    A *situation* `P` is as much of the public history as the rules need. A *private state* is an integer
+    for as much of a seat's own history as its winnings can depend on. A round ends in a showdown, whose
+    outcome depends only on whether the called move was a lie and on the sum of one tally a seat.
+    Models are hashable, and equal ones share a tree.
+    """
+
+    @property
+    @abc.abstractmethod
+    def seats(self) -> int: ...
+
+    @property
+    @abc.abstractmethod
+    def root(self) -> P: ...
+
+    @abc.abstractmethod
+    def deal(self, seat: int) -> Mapping[int, float]:
+        """The seat's factor in the probability of a deal, by private state. `odds` supplies the rest."""
+
+    @abc.abstractmethod
+    def actor(self, situation: P) -> int | None:
+        """The seat to move, or None at a showdown."""
+
+    @abc.abstractmethod
+    def privates(self, situation: P, seat: int) -> Sequence[int]:
+        """The private states that a seat can be in. Only its own moves change them."""
+
+    @abc.abstractmethod
+    def moves(self, situation: P) -> tuple[tuple[Move, ...], ...]:
+        """The actor's moves, for each of its private states."""
+
+    @abc.abstractmethod
+    def after(self, situation: P, sign: int) -> P: ...
+
+    @abc.abstractmethod
+    def tallies(self, showdown: P, seat: int) -> Sequence[int]:
+        """The seat's tally, for each of its private states."""
+
+    @abc.abstractmethod
+    def odds(self, showdown: P) -> np.ndarray:
+        """[lie, sum of tallies, outcome]: the weight of each outcome. Greater sums cannot occur."""
+
+
+class Sequel(NamedTuple):
+    """One way for a match to go on after a round. Seats are still counted from that round's opener."""
+
+    probability: float
+    lives: Standing
+    opener: int | None  # None ends the match.
+
+
+class Place(NamedTuple):
+    """Where an observation lies in the model."""
+
+    standing: jax.Array  # [players] int32
+    signs: jax.Array  # [longest round] int32, the round so far; -1 is skipped
+    private: jax.Array  # [] int32
+
+
+class MatchModel(abc.ABC):
+    """The standings of a match and how rounds lead from one to another. Models are hashable."""
+
+    @property
+    @abc.abstractmethod
+    def start(self) -> Standing: ...
+
+    @property
+    @abc.abstractmethod
+    def max_rounds(self) -> int: ...
+
+    @abc.abstractmethod
+    def round(self, standing: Standing) -> RoundModel: ...
+
+    @abc.abstractmethod
+    def sequels(self, standing: Standing) -> Sequence[Sequence[Sequel]]:
+        """What each outcome of the round can lead to."""
+
+    @abc.abstractmethod
+    def returns(self, lives: Standing) -> Sequence[float]:
+        """What each seat gets if the match ends like this, by the rules or by the cap."""
+
+    @abc.abstractmethod
+    def observe(
+        self, like: Standing, standing: jax.Array, dealt: jax.Array, seats: jax.Array, actions: jax.Array
+    ) -> Observation:
+        """The observation of the seat to move.
+
+        Args:
+            like: A standing with the same round and the same seats out. Whatever can be read from this
+                one should be, so that a policy that ignores the rest is evaluated only once.
+            standing: [players] int32.
+            dealt: [] int32, the observer's private state at the deal.
+            seats: [moves + 1] int32, the round's movers and then the observer; -1 pads the front.
+            actions: [moves] int32. Other seats' actions stand for any with the same sign.
+        """
+
+    @abc.abstractmethod
+    def locate(self, observation: Observation) -> Place:
+        """The inverse of `observe`."""

@@ -1,0 +1,58 @@
+"""The inputs of Hou, Li and Miao, "Bluff and Learn: Comparing CFR and NFSP in Liar Bar"."""
+
+import math
+
+import jax
+import jax.numpy as jnp
+
+from games.core.engine import Observation, count_of
+from games.liar_bar.cards import MAX_PLAY
+from games.liar_bar.engine import cards_of
+from games.liar_bar.rules import LiarBar
+
+REMEMBERED_PLAYS = 4
+
+
+def paper(rules: LiarBar, observation: Observation) -> jax.Array:
+    """The networks' input: 34 numbers for four players, and 17 for two without roulette."""
+    own_plays = cards_of(count_of(observation["own_plays"], first=1))
+    other_plays = count_of(observation["plays"][1:], first=1)
+    risk = observation["alive"] / (rules.penalty.chambers - count_of(observation["pulls"]))
+    return jnp.concatenate(
+        [
+            observation["opener"],
+            count_of(observation["hand"]) / rules.hand_size,
+            count_of(observation["cards"][1:]) / rules.hand_size,
+            *([jnp.ones(1), risk] if rules.penalty.pulled else []),
+            _latest(own_plays).ravel() / MAX_PLAY,
+            jax.vmap(_latest)(other_plays[..., None]).ravel() / MAX_PLAY,
+        ]
+    )
+
+
+def _latest(plays: jax.Array) -> jax.Array:
+    """The last four of a seat's [hand_size, ...] plays, oldest first and padded with zeros."""
+    plays = jnp.pad(plays, ((0, REMEMBERED_PLAYS + 1 - len(plays)), (0, 0)))
+    return jnp.where(plays[-1].any(), plays[1:], plays[:-1])
+
+
+def compact_shape(rules: LiarBar) -> tuple[int, ...]:
+    counts = rules.hand_size + 1
+    return (rules.players - 1, MAX_PLAY + 1, counts, counts, *[counts] * (rules.players - 1))
+
+
+def compact_size(rules: LiarBar) -> int:
+    return math.prod(compact_shape(rules))
+
+
+def compact(rules: LiarBar, observation: Observation) -> jax.Array:
+    """CFR's state: one's real and fake cards, the living opponents' card counts and the last play's size.
+
+    The number of living opponents comes first, so each table size has a block of its own.
+    """
+    alive = observation["alive"][1:] > 0
+    place = jnp.cumsum(alive) - 1
+    held = count_of(observation["cards"][1:]) * alive
+    closed_up = [(held * (place == index)).sum() for index in range(rules.players - 1)]
+    digits = (alive.sum() - 1, count_of(observation["last_play"], first=1), *count_of(observation["hand"]))
+    return jnp.ravel_multi_index((*digits, *closed_up), compact_shape(rules), mode="clip")

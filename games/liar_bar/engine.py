@@ -1,0 +1,144 @@
+"""Liar's Bar in JAX."""
+
+import functools
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.nn import one_hot
+
+from games.core.engine import Engine, Observation, Table, from_seat, next_seat, select
+from games.liar_bar import cards
+from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
+from games.liar_bar.rules import LiarBar
+
+ACTIONS = np.arange(len(PLAYS))
+
+
+def cards_of(action: jax.Array) -> jax.Array:
+    """[..., 2]: the real and fake cards that actions put down. Arithmetic is faster than a lookup."""
+    size = (action >= 1).astype(jnp.int32) + (action >= 3) + (action >= 6)
+    real = action - size * (size + 1) // 2
+    return jnp.stack([real, size - real], axis=-1)
+
+
+class Round(NamedTuple):
+    opener: jax.Array  # []
+    hands: jax.Array  # [players, 2] real and fake cards
+    plays: jax.Array  # [players, hand_size] each seat's actions so far, then zeros
+    last_seat: jax.Array  # []
+    last_action: jax.Array  # [] 0 until someone has played
+
+
+class State(NamedTuple):
+    chambers: jax.Array  # [players] how many each seat has left
+    rounds: jax.Array  # [] how many are over
+    round: Round
+
+
+class LiarBarEngine(Engine[LiarBar]):
+    events = ("pull",)
+
+    def init(self, key: jax.Array) -> Table:
+        players = self.rules.players
+        round_ = self._deal(jnp.int32(0), jnp.ones(players, bool), jax.random.uniform(key, (players,)))
+        state = State(jnp.full(players, self.rules.penalty.chambers, jnp.int32), jnp.int32(0), round_)
+        return self.first_table(state, jnp.append(jnp.int32(-1), round_.hands[:, 0]), players=players)
+
+    def step(self, table: Table, action: jax.Array, key: jax.Array) -> Table:
+        return select(action == CALL, self._call(table, key), self._play(table, action))
+
+    def _play(self, table: Table, action: jax.Array) -> Table:
+        round_: Round = table.state.round
+        mover = (jnp.arange(self.rules.players) == table.player)[:, None]
+        free_slot = jnp.arange(self.rules.hand_size) == (round_.plays > 0).sum(-1, keepdims=True)
+        hands = round_.hands - mover * cards_of(action)
+        plays = jnp.where(mover & free_slot, action, round_.plays)
+        return table._replace(
+            state=table.state._replace(round=Round(round_.opener, hands, plays, table.player, action)),
+            player=next_seat(hands.sum(-1) > 0, table.player + 1),
+            round_over=jnp.bool_(False),
+            rewards=jnp.zeros_like(table.rewards),
+            events=jnp.zeros_like(table.events),
+            chance=jnp.full_like(table.chance, -1),
+        )
+
+    def _call(self, table: Table, key: jax.Array) -> Table:
+        rules, penalty = self.rules, self.rules.penalty
+        chambers, rounds, round_ = table.state
+        luck = jax.random.uniform(key, (rules.players + 1,))
+        loser = jnp.where(cards_of(round_.last_action)[1] > 0, round_.last_seat, table.player)
+        lost = jnp.arange(rules.players) == loser
+        fired = luck[0] * chambers[loser] < 1
+        chambers = jnp.where(lost, jnp.where(fired, 0, chambers - penalty.spent), chambers)
+        alive = chambers > 0
+        undecided = (alive.sum() > 1) & penalty.pulled
+        done = ~undecided | (rounds + 1 == penalty.max_rounds)
+        round_ = self._deal(next_seat(alive, loser + (rules.opener == "next")), alive, luck[1:])
+        return Table(
+            state=State(chambers, rounds + 1, round_),
+            player=round_.opener,
+            alive=alive,
+            done=done,
+            capped=done & undecided,
+            round_over=jnp.bool_(True),
+            rewards=done * alive / alive.sum(),
+            events=(lost & penalty.pulled)[:, None].astype(jnp.float32),
+            chance=jnp.append(
+                jnp.where(penalty.pulled, fired, -1), jnp.where(alive & ~done, round_.hands[:, 0], -1)
+            ),
+        )
+
+    def _deal(self, opener: jax.Array, alive: jax.Array, luck: jax.Array) -> Round:
+        size = self.rules.hand_size
+        thresholds = jnp.asarray(_deal_thresholds(self.rules))
+        hands_gone = real_gone = jnp.int32(0)
+        reals = []
+        for seat in range(self.rules.players):
+            reals.append(alive[seat] * (luck[seat] >= thresholds[hands_gone, real_gone]).sum())
+            hands_gone, real_gone = hands_gone + alive[seat], real_gone + reals[-1]
+        real = jnp.stack(reals)
+        hands = jnp.stack([real, alive * size - real], axis=-1)
+        return Round(opener, hands, jnp.zeros((len(alive), size), jnp.int32), opener, jnp.int32(CALL))
+
+    def observe(self, table: Table) -> Observation:
+        chambers, _, round_ = table.state
+        return observe(self.rules, chambers > 0, chambers, round_, table.player)
+
+    def legal(self, table: Table) -> jax.Array:
+        round_: Round = table.state.round
+        alone = (round_.hands.sum(-1) > 0).sum() == 1
+        fits = (np.array(PLAYS) <= round_.hands[table.player]).all(-1)
+        return jnp.where(ACTIONS == CALL, round_.last_action != CALL, fits & ~alone)
+
+
+def observe(
+    rules: LiarBar, alive: jax.Array, chambers: jax.Array, round_: Round, seat: jax.Array
+) -> Observation:
+    """What `seat` sees on its turn."""
+    full, players, counts = rules.penalty.chambers, rules.players, rules.hand_size + 1
+    hands, plays = from_seat(round_.hands, seat), from_seat(round_.plays, seat)
+    return {
+        "alive": from_seat(alive, seat).astype(jnp.float32),
+        "pulls": one_hot(full - from_seat(chambers, seat), full),
+        "opener": one_hot((round_.opener - seat) % players, players),
+        "turn": one_hot(0, players),
+        "cards": one_hot(hands.sum(-1), counts),
+        "plays": one_hot(cards_of(plays).sum(-1) - 1, MAX_PLAY),
+        "last_play": one_hot(cards_of(round_.last_action).sum() - 1, MAX_PLAY),
+        "hand": one_hot(hands[0], counts),
+        "own_plays": one_hot(plays[0] - 1, len(PLAYS) - 1),
+    }
+
+
+@functools.cache
+def _deal_thresholds(rules: LiarBar) -> np.ndarray:
+    """[hands dealt, real cards dealt, k]: the chance that the next hand has at most k real cards."""
+    size = rules.hand_size
+    odds = np.zeros((rules.players, rules.real_cards + 1, size + 1))
+    for hands, real in np.ndindex(odds.shape[:2]):
+        deck = cards.without(rules.deck, Cards(real, hands * size - real))
+        for count, chance in cards.hand_odds(deck, size) if min(deck) >= 0 else ():
+            odds[hands, real, count] = chance
+    return odds.cumsum(-1)[..., :-1].astype(np.float32)

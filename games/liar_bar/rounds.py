@@ -1,0 +1,162 @@
+"""Liar's Bar as the exact solver sees it."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from games.core.engine import Observation, count_of, from_seat
+from games.core.rounds import MatchModel, Move, Place, RoundModel, Sequel, Standing
+from games.core.rules import seats_from
+from games.liar_bar import cards, engine
+from games.liar_bar.cards import CALL, PLAYS, Cards
+from games.liar_bar.rules import FIRES, LiarBar, pull_odds, survivors_share
+
+# A private state is (real cards played) * _BASE + (real cards held). At the deal it is the real cards dealt.
+_BASE = 8
+
+
+class Situation(NamedTuple):
+    held: tuple[int, ...]
+    turn: int
+    accused: int | None = None  # Who played last.
+    called: bool = False
+
+
+@dataclasses.dataclass(frozen=True)
+class LiarBarRound(RoundModel[Situation]):
+    """A move's sign is its number of cards, a tally the real cards dealt, and an outcome the loser."""
+
+    players: int
+    hand_size: int
+    deck: Cards
+
+    @property
+    def seats(self) -> int:
+        return self.players
+
+    @property
+    def root(self) -> Situation:
+        return Situation((self.hand_size,) * self.players, 0)
+
+    def deal(self, seat: int) -> Mapping[int, float]:
+        size = self.hand_size
+        return {real: math.comb(size, real) / 2**size for real, _ in cards.hand_odds(self.deck, size)}
+
+    def actor(self, situation: Situation) -> int | None:
+        return None if situation.called else situation.turn
+
+    def privates(self, situation: Situation, seat: int) -> Sequence[int]:
+        return _privates(self, situation.held[seat])
+
+    def moves(self, situation: Situation) -> tuple[tuple[Move, ...], ...]:
+        held, turn, accused, _ = situation
+        return _moves(self, held[turn], opening=accused is None, alone=sum(held) == held[turn])
+
+    def after(self, situation: Situation, sign: int) -> Situation:
+        held, turn, accused, _ = situation
+        if sign == CALL:
+            return Situation(held, turn, accused, called=True)
+        held = (*held[:turn], held[turn] - sign, *held[turn + 1 :])
+        return Situation(held, next(seat for seat in seats_from(turn + 1, self.players) if held[seat]), turn)
+
+    def tallies(self, showdown: Situation, seat: int) -> Sequence[int]:
+        return _real_cards_dealt(self, showdown.held[seat])
+
+    def odds(self, showdown: Situation) -> np.ndarray:
+        return _odds(self, showdown.turn, showdown.accused)
+
+
+@functools.cache
+def _privates(round_: LiarBarRound, held: int) -> tuple[int, ...]:
+    possible = round_.deal(0)
+    splits = np.ndindex(round_.hand_size - held + 1, held + 1)
+    return tuple(played * _BASE + real for played, real in splits if played + real in possible)
+
+
+@functools.cache
+def _real_cards_dealt(round_: LiarBarRound, held: int) -> tuple[int, ...]:
+    return tuple(sum(divmod(private, _BASE)) for private in _privates(round_, held))
+
+
+@functools.cache
+def _moves(round_: LiarBarRound, held: int, *, opening: bool, alone: bool) -> tuple[tuple[Move, ...], ...]:
+    def from_private(private: int) -> tuple[Move, ...]:
+        hand = Cards(private % _BASE, held - private % _BASE)
+        plays = [(action, PLAYS[action]) for action in cards.options(hand, opening=opening, alone=alone)]
+        return tuple(
+            Move(action, put.size, private + put.real * (_BASE - 1), put.fake > 0) for action, put in plays
+        )
+
+    return tuple(map(from_private, _privates(round_, held)))
+
+
+@functools.cache
+def _odds(round_: LiarBarRound, caller: int, accused: int) -> np.ndarray:
+    """`deal` weighs each card as a coin toss. This turns that into the odds of drawing from one deck."""
+    deck, dealt = round_.deck, round_.players * round_.hand_size
+    totals = range(min(deck.real, dealt) + 1)
+    ways_to_leave_the_rest = np.array(
+        [math.comb(deck.size - dealt, deck.real - real) for real in totals], float
+    )
+    weight = ways_to_leave_the_rest / math.comb(deck.size, deck.real) * 2.0**dealt
+    odds = np.zeros((2, len(totals), round_.players))
+    odds[0, :, caller] = odds[1, :, accused] = weight
+    return odds
+
+
+@dataclasses.dataclass(frozen=True)
+class LiarBarMatch(MatchModel):
+    """A standing is the chambers that each seat has left."""
+
+    rules: LiarBar
+
+    @property
+    def start(self) -> Standing:
+        return self.rules.initial().chambers
+
+    @property
+    def max_rounds(self) -> int:
+        return self.rules.penalty.max_rounds
+
+    def round(self, standing: Standing) -> LiarBarRound:
+        return LiarBarRound(sum(map(bool, standing)), self.rules.hand_size, self.rules.deck)
+
+    def sequels(self, standing: Standing) -> Sequence[Sequence[Sequel]]:
+        return [
+            [
+                Sequel(chance, *self.rules.after_pull(standing, loser, fired=outcome == FIRES))
+                for outcome, chance in pull_odds(chambers)
+            ]
+            for loser, chambers in enumerate(standing)
+            if chambers
+        ]
+
+    def returns(self, lives: Standing) -> Sequence[float]:
+        return survivors_share(lives)
+
+    def observe(
+        self, like: Standing, standing: jax.Array, dealt: jax.Array, seats: jax.Array, actions: jax.Array
+    ) -> Observation:
+        size, alive = self.rules.hand_size, jnp.array(like) > 0
+        moved = seats[:-1] == jnp.arange(len(like))[:, None]  # [players, moves]
+        slot = jnp.cumsum(moved, axis=-1)[:, None] - 1 == jnp.arange(size)[:, None]  # [players, size, moves]
+        plays = (slot * (moved * actions)[:, None]).sum(-1)
+        # The others get the observer's hand too: only its size shows.
+        hands = alive[:, None] * jnp.stack([dealt, size - dealt]) - engine.cards_of(plays).sum(1)
+        round_ = engine.Round(jnp.int32(0), hands, plays, seats[-2], jnp.maximum(actions[-1], CALL))
+        return engine.observe(self.rules, alive, standing, round_, seats[-1])
+
+    def locate(self, observation: Observation) -> Place:
+        opener = count_of(observation["opener"])
+        chambers = (observation["alive"] > 0) * (self.rules.penalty.chambers - count_of(observation["pulls"]))
+        # Play goes round the table, so everyone's first play comes before anyone's second.
+        sizes = from_seat(count_of(observation["plays"], first=1), opener).T.ravel()
+        played = engine.cards_of(count_of(observation["own_plays"], first=1))[:, 0].sum()
+        private = played * _BASE + count_of(observation["hand"][0])
+        return Place(from_seat(chambers, opener), jnp.where(sizes > 0, sizes, -1), private)

@@ -1,0 +1,28 @@
+"""The game strings on which the shared tests run. A new game adds its own here."""
+
+import random
+
+CASES = [
+    "liar_bar",
+    "liar_bar(players=2,roulette=off)",
+    "liar_bar(players=3,roulette=respin,max_rounds=4,chambers=2,opener=next)",
+    "liar_bar(players=3,chambers=2,hand_size=2,real_cards=1,fake_cards=6)",
+    "liar_bar(players=4,roulette=off,hand_size=3,real_cards=11,fake_cards=2)",
+]
+SHAPED_CASES = [
+    "liar_bar_shaped(players=3)",
+]
+
+
+def random_states(game, seed):
+    """Every state of one random match, the terminal one included."""
+    rng = random.Random(seed)
+    state = game.new_initial_state()
+    while not state.is_terminal():
+        yield state.clone()
+        if state.is_chance_node():
+            outcomes, chances = zip(*state.chance_outcomes(), strict=True)
+            state.apply_action(rng.choices(outcomes, chances)[0])
+        else:
+            state.apply_action(rng.choice(state.legal_actions()))
+    yield state
