@@ -3,6 +3,10 @@
 import random
 
 CASES = [
+    "cheat",
+    "cheat(players=2,ranks=3,suits=2,max_turns=3)",
+    "cheat(players=3,ranks=5,suits=4,max_turns=30)",
+    "cheat(players=6,ranks=7,suits=1,max_turns=20)",
     "liar_bar",
     "liar_bar(players=2,roulette=off)",
     "liar_bar(players=3,roulette=respin,max_rounds=4,chambers=2,opener=next)",

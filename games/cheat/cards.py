@@ -1,0 +1,52 @@
+"""Lie's cards, and the turns in which they change hands."""
+
+import functools
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+RANK_NAMES = "A23456789TJQK"
+
+Counts = tuple[int, ...]  # How many cards there are of each rank, from the Ace up.
+
+
+class Turn(NamedTuple):
+    """A play and its answer."""
+
+    seat: int
+    rank: int  # The one claimed.
+    cards: tuple[int, ...]  # The ranks put down.
+    taker: int | None = None  # Who took the pile, if the play was called.
+    taken: Counts = ()  # All that they took.
+
+    @property
+    def called(self) -> bool:
+        return self.taker is not None
+
+    @property
+    def lie(self) -> bool:
+        return self.cards.count(self.rank) < len(self.cards)
+
+
+def moved(counts: Counts, cards: Iterable[int], change: int) -> Counts:
+    """`counts` with each of `cards` added (+1) or taken away (-1)."""
+    changed = list(counts)
+    for rank in cards:
+        changed[rank] += change
+    return tuple(changed)
+
+
+def spread(counts: Iterable[int]) -> list[int]:
+    """The rank of each card."""
+    return [rank for rank, count in enumerate(counts) for _ in range(count)]
+
+
+def name_cards(cards: Sequence[int]) -> str:
+    return "".join([RANK_NAMES[rank] for rank in cards]) or "-"
+
+
+@functools.cache
+def draw_odds(copies: int, others: int, draws: int) -> tuple[tuple[int, float], ...]:
+    """The chance of each number of `copies` among `draws` cards, when they are shuffled with `others`."""
+    ways = [math.comb(copies, n) * math.comb(others, draws - n) for n in range(min(copies, draws) + 1)]
+    return tuple((n, count / sum(ways)) for n, count in enumerate(ways) if count)

@@ -1,0 +1,197 @@
+"""The rules of Lie: put cards down as the next rank, truly or not, and be the first to have none."""
+
+import dataclasses
+import functools
+import operator
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from games.cheat.cards import RANK_NAMES, Counts, Turn, draw_odds, moved, spread
+from games.cheat.redeal import redeal
+from games.core.errors import InputError
+from games.core.rules import CHANCE, TERMINAL, Rules, parameter, share
+
+
+class State(NamedTuple):
+    dealt: tuple[int, ...]  # The chance outcomes: how many of each rank seat 0 got, then seat 1, ...
+    hands: tuple[Counts, ...]  # Empty until the deal is complete.
+    pile: Counts
+    past: tuple[Turn, ...] = ()
+    chosen: tuple[int, ...] = ()  # The play under way. It counts as part of the hand until it is answered.
+    claim: int = 0  # Its size, once it is on the table.
+    over: bool = False
+
+
+@dataclasses.dataclass(frozen=True)
+class Cheat(Rules[State]):
+    """Action k < `ranks` chooses a card k ranks above the claimed one. Then come done, accept and call."""
+
+    name = "cheat"
+    title = "Lie"
+
+    players: int = parameter(4, range(2, 7))
+    ranks: int = parameter(13, range(2, 14))
+    suits: int = parameter(4, range(1, 5))
+    max_turns: int = parameter(300, range(1, 1001))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.hand_size:
+            raise InputError(
+                f"cheat: {self.players} players need ranks * suits of at least {self.players}, "
+                f"not {self.deck_size}."
+            )
+
+    @property
+    def deck_size(self) -> int:
+        return self.ranks * self.suits
+
+    @functools.cached_property
+    def hand_size(self) -> int:
+        return self.deck_size // self.players
+
+    @property
+    def done(self) -> int:
+        return self.ranks
+
+    @property
+    def accept(self) -> int:
+        return self.ranks + 1
+
+    @property
+    def call(self) -> int:
+        return self.ranks + 2
+
+    @property
+    def num_players(self) -> int:
+        return self.players
+
+    @property
+    def num_actions(self) -> int:
+        return self.call + 1
+
+    @property
+    def num_chance_outcomes(self) -> int:
+        return self.suits + 1
+
+    @property
+    def max_decisions(self) -> int:
+        return self.max_turns * (self.suits + 2)
+
+    @property
+    def max_chance_nodes(self) -> int:
+        return self.players * self.ranks
+
+    def claimer(self, state: State) -> int:
+        return len(state.past) % self.players
+
+    def rank(self, state: State) -> int:
+        """The rank that is claimed in this turn."""
+        return len(state.past) % self.ranks
+
+    def initial(self) -> State:
+        nothing = (0,) * self.ranks
+        return State((), (nothing,) * self.players, nothing)
+
+    def player(self, state: State) -> int:
+        if state.over:
+            return TERMINAL
+        if len(state.dealt) < self.players * self.ranks:
+            return CHANCE
+        return (len(state.past) + bool(state.claim)) % self.players
+
+    def legal_actions(self, state: State) -> Sequence[int]:
+        if state.claim:
+            return self.accept, self.call
+        chosen, hand, rank = state.chosen, state.hands[self.claimer(state)], self.rank(state)
+        held = hand[rank:] + hand[:rank]
+        if not chosen:
+            return [action for action, count in enumerate(held) if count]
+        if len(chosen) == self.suits:
+            return (self.done,)
+        # Cards are chosen in rising order, so there is one way to make each play.
+        latest = (chosen[-1] - rank) % self.ranks
+        first = latest if held[latest] > chosen.count(chosen[-1]) else latest + 1
+        return [action for action in range(first, self.ranks) if held[action]] + [self.done]
+
+    def chance_outcomes(self, state: State) -> Sequence[tuple[int, float]]:
+        seat, rank = divmod(len(state.dealt), self.ranks)
+        earlier, hand = state.dealt[: seat * self.ranks], state.dealt[seat * self.ranks :]
+        copies, *higher = self._undealt(earlier)[rank:]
+        return draw_odds(copies, sum(higher), self.hand_size - sum(hand))
+
+    def _undealt(self, dealt: tuple[int, ...]) -> Counts:
+        return tuple([self.suits - sum(dealt[rank :: self.ranks]) for rank in range(self.ranks)])
+
+    def hands_dealt(self, dealt: tuple[int, ...]) -> tuple[Counts, ...]:
+        """Each seat's first hand. Nobody looks at their cards before the deal is complete."""
+        if len(dealt) < self.max_chance_nodes:
+            return self.initial().hands
+        return tuple(dealt[start : start + self.ranks] for start in range(0, len(dealt), self.ranks))
+
+    def apply(self, state: State, action: int) -> State:
+        dealt, hands, pile, past, chosen, claim, _ = state
+        if claim:
+            return self._answer(state, called=action == self.call)
+        if len(dealt) < self.players * self.ranks:
+            dealt = (*dealt, action)
+            if len(dealt) < self.players * self.ranks:
+                return State(dealt, hands, pile)
+            return State(dealt, self.hands_dealt(dealt), self._undealt(dealt))
+        if action == self.done:
+            return State(dealt, hands, pile, past, chosen, len(chosen))
+        return State(dealt, hands, pile, past, (*chosen, (len(past) + action) % self.ranks))
+
+    def _answer(self, state: State, *, called: bool) -> State:
+        seat, rank, cards = self.claimer(state), self.rank(state), state.chosen
+        turn, hands, pile = Turn(seat, rank, cards), list(state.hands), moved(state.pile, cards, +1)
+        hands[seat] = moved(hands[seat], cards, -1)
+        if called:
+            taker = seat if turn.lie else (seat + 1) % self.players
+            hands[taker] = tuple(map(operator.add, hands[taker], pile))
+            turn, pile = Turn(seat, rank, cards, taker, pile), (0,) * self.ranks
+        past = state.past + (turn,)  # noqa: RUF005 (unpacking would copy a long match twice)
+        over = not any(hands[seat]) or len(past) == self.max_turns
+        return State(state.dealt, tuple(hands), pile, past, (), 0, over)
+
+    def returns(self, state: State) -> Sequence[float]:
+        if not state.over:
+            return (0.0,) * self.players
+        sizes = [sum(hand) for hand in state.hands]
+        return share([seat for seat, size in enumerate(sizes) if size == min(sizes)], self.players)
+
+    def capped(self, state: State) -> bool:
+        return state.over and all(map(any, state.hands))
+
+    def action_name(self, state: State, player: int, action: int) -> str:
+        if player == CHANCE:
+            seat, rank = divmod(len(state.dealt), self.ranks)
+            return f"deal {action} of {RANK_NAMES[rank]} to seat {seat}"
+        if action < self.ranks:
+            return f"card {RANK_NAMES[(self.rank(state) + action) % self.ranks]}"
+        return ("done", "accept", "call")[action - self.ranks]
+
+    def resample(self, state: State, seat: int, rng: random.Random) -> list[int]:
+        if self.player(state) == CHANCE:
+            return self._deal_again(len(state.dealt), rng)
+        hands = self.hands_dealt(state.dealt)
+        hands, plays, held = redeal(hands, self._undealt(state.dealt), state.past, seat, rng)
+        history = [count for hand in hands for count in hand]
+        for turn, cards in zip(state.past, plays, strict=True):
+            history += [*self._choose(cards, turn.rank), self.done, self.call if turn.called else self.accept]
+        claimer, chosen = self.claimer(state), list(state.chosen)
+        if claimer != seat:
+            chosen = rng.sample(spread(held[claimer]), len(chosen))
+        return history + self._choose(chosen, self.rank(state)) + [self.done] * bool(state.claim)
+
+    def _deal_again(self, nodes: int, rng: random.Random) -> list[int]:
+        state = self.initial()
+        for _ in range(nodes):
+            outcomes, chances = zip(*self.chance_outcomes(state), strict=True)
+            state = self.apply(state, rng.choices(outcomes, chances)[0])
+        return list(state.dealt)
+
+    def _choose(self, cards: Sequence[int], rank: int) -> list[int]:
+        """The actions that choose `cards` when `rank` is claimed."""
+        return sorted((card - rank) % self.ranks for card in cards)
