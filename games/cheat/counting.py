@@ -15,6 +15,7 @@ NEXT, CLAIMER = 0, -1  # Among the other seats: who answers one's plays, and who
 class Count(NamedTuple):
     """Ranks start at the claimed one. What a seat *holds* is its hand and what it has put on this pile."""
 
+    suits: int
     hand: jax.Array  # [ranks] with the cards chosen so far
     chosen: jax.Array  # [ranks]
     claim: jax.Array  # [] the size of the play to answer, or 0
@@ -52,6 +53,7 @@ def read(observation: Observation) -> Count:
     claim = count_of(observation["claim"], first=1)
     held = (cards + claims.sum(-1))[1:].at[CLAIMER].add(claim)
     return Count(
+        suits=suits,
         hand=hand + chosen,
         chosen=chosen,
         claim=claim,

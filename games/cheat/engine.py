@@ -39,7 +39,7 @@ class CheatEngine(Engine[Cheat]):
     def init(self, key: jax.Array) -> Table:
         players, ranks = self.rules.players, self.rules.ranks
         hands, nothing = self._deal(key), jnp.zeros((players, ranks), CARDS)
-        known = np.eye(players, dtype=bool)[..., None] * hands
+        known = jnp.eye(players, dtype=bool)[..., None] * hands
         signs = jnp.zeros((players, RECENT), CARDS)
         notes = Ledgers(jnp.zeros((players, 3), jnp.int32), signs, nothing, signs, nothing, known, known)
         state = State(jnp.int32(0), hands, self.rules.suits - _total(hands), nothing[0], CARDS(0), notes)
@@ -56,7 +56,7 @@ class CheatEngine(Engine[Cheat]):
         left = np.arange(rules.deck_size, 0, -1)
         slots = (jax.random.uniform(key, left.shape) * left).astype(CARDS)
         _, within = jax.lax.scan(give, rules.hand_size * jnp.arange(1, rules.players + 1, dtype=CARDS), slots)
-        up_to_seat = _total(within.reshape(rules.ranks, rules.suits, -1).astype(CARDS), axis=1).T
+        up_to_seat = _total(within.reshape(rules.ranks, rules.suits, -1), axis=1).T
         return jnp.diff(up_to_seat, axis=0, prepend=CARDS(0))
 
     def step(self, table: Table, action: jax.Array, key: jax.Array) -> Table:
@@ -158,9 +158,8 @@ class CheatEngine(Engine[Cheat]):
 
 
 def _total(counts: jax.Array, axis: int = 0) -> jax.Array:
-    """A sum along a short axis. XLA fuses these additions with their neighbours, unlike a reduction."""
-    first, *rest = jnp.unstack(counts, axis=axis)
-    return sum(rest, first)
+    """A sum that stays as narrow as the cards, which `sum` alone would widen."""
+    return counts.sum(axis, dtype=CARDS)
 
 
 def _turn(by_rank: jax.Array) -> jax.Array:

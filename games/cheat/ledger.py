@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from typing import TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -13,12 +13,10 @@ ACCEPTED, PROVED, EXPOSED = range(3)  # What can become of a play.
 RECENT = 4  # How many of the latest verdicts and bluffs are kept.
 HALF_WAY = 8  # The count that `squash` takes to 1/2.
 
-N = TypeVar("N")
 
-
-def squash(count: N) -> N:
-    """Takes counts to 0..1, keeping small ones well apart."""
-    return count / (count + HALF_WAY)  # type: ignore[operator]
+def squash(count: Any) -> Any:
+    """Takes a count, or an array of them, to 0..1, keeping small ones well apart."""
+    return count / (count + HALF_WAY)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

@@ -1,0 +1,248 @@
+"""The rules of Lie, what each seat sees of them, and the honest bot."""
+
+import collections
+import itertools
+import math
+import random
+
+import jax
+import numpy as np
+import pyspiel
+import pytest
+from open_spiel.python import observation
+
+import games
+from games.cheat.cards import RANK_NAMES
+from games.cheat.ledger import ledger
+from tests.games.cases import random_states
+
+SMALL = "cheat(players=2,ranks=3,suits=2,max_turns=3)"
+THREE = "cheat(players=3,ranks=4,suits=3)"
+HANDS = ("AA24", "A233", "2344")
+DECKS = ["cheat(max_turns=25)", "cheat(players=3,ranks=5,suits=4,max_turns=25)", SMALL]
+
+
+def played(game_string, hands, moves=""):
+    """The state after a deal and moves such as `A2 call 3`, where `A2.` is a play that is not yet done."""
+    game = games.load(game_string)
+    state = game.new_initial_state()
+    for hand, rank in itertools.product(hands, RANK_NAMES[: game.rules.ranks]):
+        state.apply_action(hand.count(rank))
+    for move in moves.split():
+        cards = [f"card {rank}" for rank in move.rstrip(".")] + ["done"] * (move[-1] != ".")
+        for name in [move] if move in ("accept", "call") else cards:
+            state.apply_action(state.string_to_action(name))
+    return state
+
+
+def seen(state, seat=None):
+    """The named slices of an observation."""
+    observer = observation.make_observation(state.get_game())
+    observer.set_from(state, state.current_player() if seat is None else seat)
+    return observer.dict
+
+
+def choices(bot, state, **options):
+    """A bot's probabilities by the names of the actions."""
+    probabilities = jax.jit(games.kit(state.get_game()).bots[bot].probabilities)
+    chances = probabilities(seen(state), np.array(state.legal_actions_mask(), bool), **options).tolist()
+    return {state.action_to_string(action): chance for action, chance in enumerate(chances) if chance}
+
+
+def view(state, seat):
+    return state.information_state_string(seat), state.information_state_tensor(seat)
+
+
+@pytest.mark.parametrize("game_string", DECKS)
+def test_openspiel_s_own_checks(game_string):
+    pyspiel.random_sim_test(games.load(game_string), 1, True, False)
+
+
+def test_a_deck_too_small_to_deal_is_refused():
+    with pytest.raises(games.InputError, match="at least 5, not 4"):
+        games.load("cheat(players=5,ranks=2,suits=2)")
+
+
+@pytest.mark.parametrize(
+    ("moves", "hands", "pile"),
+    [
+        ("AA accept", ((0, 1, 0, 1), (1, 1, 2, 0), (0, 1, 1, 2)), (2, 0, 0, 0)),
+        ("AA accept 2 call", ((0, 1, 0, 1), (1, 0, 2, 0), (2, 2, 1, 2)), (0, 0, 0, 0)),
+        ("AA accept 23 call", ((0, 1, 0, 1), (3, 1, 2, 0), (0, 1, 1, 2)), (0, 0, 0, 0)),
+    ],
+)
+def test_the_liar_or_the_wrong_caller_takes_the_pile(moves, hands, pile):
+    state = played(THREE, HANDS, moves)
+    assert (state.position.hands, state.position.pile) == (hands, pile)
+    assert state.current_player() == len(moves.split()) // 2
+
+
+def test_leftover_cards_start_the_pile_and_only_its_taker_sees_them():
+    game = "cheat(players=3,ranks=4,suits=2)"
+    one, other = (played(game, ("A2", "A2", last), "A call") for last in ("33", "44"))
+    assert one.position.hands[1] == (2, 1, 0, 2)
+    assert view(one, 0) == view(other, 0)
+    assert view(one, 1) != view(other, 1)
+
+
+@pytest.mark.parametrize(
+    ("last", "returns"), [("3 accept", [1, 0]), ("3 call", [1, 0]), ("2 accept", [1, 0]), ("2 call", None)]
+)
+def test_a_last_play_wins_unless_it_is_exposed(last, returns):
+    hands = ("AA3", "223") if last[0] == "3" else ("AA2", "233")
+    state = played("cheat(players=2,ranks=3,suits=2)", hands, f"AA accept 2 accept {last}")
+    assert state.is_terminal() == bool(returns)
+    assert state.returns() == (returns or [0, 0])
+    assert not state.get_game().rules.capped(state.position)
+
+
+def test_at_the_cap_the_fewest_cards_share_the_win():
+    state = played("cheat(players=3,ranks=4,suits=3,max_turns=2)", HANDS, "A accept 2 accept")
+    assert state.returns() == [0.5, 0.5, 0]
+    assert state.get_game().rules.capped(state.position)
+
+
+def test_the_rank_wraps_and_actions_count_from_it():
+    state = played(THREE, HANDS, "2 accept 2 accept 2 accept")
+    assert [(a, state.action_to_string(a)) for a in state.legal_actions()] == [(0, "card 4"), (1, "card A")]
+    assert played(THREE, HANDS, "2 accept 2 accept 2 accept 4 accept").action_to_string(0) == "card A"
+
+
+def test_every_set_of_cards_is_playable_in_exactly_one_way():
+    def plays(state):
+        if state.position.claim:
+            return ["".join(RANK_NAMES[rank] for rank in sorted(state.position.chosen))]
+        return [play for action in state.legal_actions() for play in plays(state.child(action))]
+
+    hand = "AA22223455"
+    state = played("cheat(players=2,ranks=5,suits=4)", ("AA33344455", hand), "A accept")
+    sets = {"".join(cards) for size in range(1, 5) for cards in itertools.combinations(hand, size)}
+    assert sorted(plays(state)) == sorted(sets)
+
+
+def test_the_rules_and_the_engine_deal_as_a_shuffle_does():
+    game = games.load("cheat(players=2,ranks=3,suits=3)")
+    orders = set(itertools.permutations([0, 1, 2] * 3))
+    deals = collections.Counter(
+        tuple(hand.count(rank) for hand in (order[:4], order[4:8]) for rank in range(3)) for order in orders
+    )
+    tables = jax.jit(jax.vmap(games.kit(game).engine.init))(jax.random.split(jax.random.key(0), 20_000))
+    drawn = collections.Counter(map(tuple, tables.chance.tolist()))
+    assert drawn.keys() == deals.keys()
+    for deal, ways in deals.items():
+        state, chance = game.new_initial_state(), 1
+        for outcome in deal:
+            chance *= dict(state.chance_outcomes())[outcome]
+            state.apply_action(outcome)
+        assert chance == pytest.approx(ways / len(orders))
+        assert drawn[deal] == pytest.approx(20_000 * chance, abs=4 * math.sqrt(20_000 * chance))
+
+
+def test_the_observation_counts_cards():
+    state = played(THREE, HANDS, "A4 accept 23 call 3 accept A accept 2")
+    assert state.observation_string(0).splitlines() == [
+        "rank A | turns left 296 | cards 1 5 3 | pile 2 | claim 1 | turn +2",
+        "claims 4 - 3 | record 2/0/0 0/0/1 1/0/0 | verdicts - L -",
+        "hand 2 | chosen - | own_pile A | known A234 - | traced A234 - | bluffs PP",
+    ]
+
+
+def test_a_card_stays_traced_but_not_known_when_it_may_have_been_passed_on():
+    state = played(THREE, HANDS, "AA call 3 accept 3 call")
+    # Seat 1 took two Aces in the open and put down one card. Seat 2 saw neither that nor the pile it went to.
+    assert "known 3 A | traced 3 AA" in state.observation_string(2)
+
+
+@pytest.mark.parametrize("game_string", DECKS)
+def test_known_cards_are_where_they_are_said_to_be(game_string):
+    game = games.load(game_string)
+    for state in itertools.chain.from_iterable(random_states(game, seed) for seed in range(8)):
+        holding = np.array(state.position.hands)
+        for turn in itertools.takewhile(lambda turn: not turn.called, reversed(state.position.past)):
+            np.add.at(holding[turn.seat], list(turn.cards), 1)
+        for seat in range(game.num_players()):
+            notes = ledger(game.rules, state.position, seat)
+            assert (notes.known <= np.minimum(holding, notes.traced)).all()
+            assert (notes.known[seat] == holding[seat]).all()
+
+
+def test_the_others_learn_only_the_size_of_a_play():
+    for moves in [("", "A.", "24."), ("AA", "24"), ("AA accept", "24 accept")]:
+        first, *rest = (played(THREE, HANDS, move) for move in moves)
+        for state in rest:
+            assert [view(state, seat) == view(first, seat) for seat in range(3)] == [False, True, True]
+
+
+def test_information_states_recall_everything_and_strings_agree_with_tensors():
+    game = games.load("cheat(players=2,ranks=3,suits=2,max_turns=2)")
+    pairs, recalled = set(), {}
+
+    def walk(state, memories):
+        if state.is_terminal():
+            return
+        seat = state.current_player()
+        if seat >= 0:
+            text, tensor = view(state, seat)
+            pairs.add((text, tuple(tensor)))
+            assert recalled.setdefault(text, memories[seat]) == memories[seat]
+        for action in state.legal_actions():
+            walk(state.child(action), memories | ({seat: (text, action)} if seat >= 0 else {}))
+
+    walk(game.new_initial_state(), {0: None, 1: None})
+    assert len(pairs) == len(recalled) == len({tensor for _, tensor in pairs}) > 100
+
+
+@pytest.mark.parametrize("game_string", DECKS)
+def test_a_resampled_match_looks_the_same(game_string):
+    game, rng = games.load(game_string), random.Random(0)
+    *states, end = random_states(game, 1)
+    for state in [*states[::7], end]:
+        seat = rng.randrange(game.num_players())
+        other = state.resample_from_infostate(seat, rng.random)
+        assert view(other, seat) == view(state, seat)
+        assert other.current_player() == state.current_player()
+
+
+def test_resampling_forgets_who_put_which_card_in_a_pile_that_one_took():
+    state = played(
+        "cheat(players=3,ranks=9,suits=1)", ("A23", "456", "789"), "A accept 4 accept 7 accept 2 call"
+    )
+    rng = random.Random(0)
+    others = [state.resample_from_infostate(0, rng.random).position for _ in range(120)]
+    plays = collections.Counter(other.past[1].cards for other in others)
+    assert plays.keys() == {(3,), (6,)}
+    assert min(plays.values()) > 40
+    assert len({other.hands[1] for other in others}) == math.comb(4, 2)
+
+
+def test_cfr_solves_a_small_deck():
+    game = pyspiel.convert_to_cached_tree(games.load(SMALL))
+    solver = pyspiel.CFRPlusSolver(game)
+    assert pyspiel.nash_conv(game, solver.average_policy()) > 0.3
+    for _ in range(60):
+        solver.evaluate_and_update_policy()
+    assert pyspiel.nash_conv(game, solver.average_policy()) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("moves", "expected"),
+    [
+        ("", {"card A": 1}),
+        ("A.", {"card A": 1}),
+        ("AA.", {"done": 1}),
+        ("AA", {"accept": 1}),
+        ("AA2", {"call": 1}),  # It holds the third Ace.
+        ("4 accept 2 accept 3 accept", {"card A": 0.5, "card 2": 0.5}),
+        ("4 accept 2 accept 3 accept A.", {"done": 1}),
+        ("AA2 accept 2 accept 3 accept 4", {"call": 1}),  # A last play.
+    ],
+)
+def test_honest(moves, expected):
+    assert choices("honest", played(THREE, HANDS, moves)) == expected
+
+
+def test_tensor_sizes():
+    game = games.load("cheat")
+    state = next(state for state in random_states(game, 0) if not state.is_chance_node())
+    assert (game.observation_tensor_size(), game.information_state_tensor_size()) == (215, 13_132)
+    assert jax.eval_shape(games.kit(game).encodings["compact"], seen(state)).shape == (253,)
