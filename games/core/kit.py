@@ -14,7 +14,7 @@ from games.core.shaping import Reward
 Encoding = Callable[[Observation], jax.Array]  # One observation -> [features] float32.
 
 
-@dataclasses.dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True, eq=False)
 class Bot:
     """A rule player."""
 

@@ -77,6 +77,15 @@ class Sequel(NamedTuple):
     opener: int | None  # None ends the match.
 
 
+class Line(NamedTuple):
+    """A round up to one seat's turn, as that seat knows it. Seats count from the opener, the dead too."""
+
+    seat: jax.Array  # [] int32
+    dealt: jax.Array  # [] int32, its private state at the deal
+    movers: jax.Array  # [moves] int32, then -1
+    actions: jax.Array  # [moves] int32, then -1; another seat's action stands for any with the same sign
+
+
 class Place(NamedTuple):
     """Where an observation lies in the model."""
 
@@ -108,18 +117,11 @@ class MatchModel(abc.ABC):
         """What each seat gets if the match ends like this, by the rules or by the cap."""
 
     @abc.abstractmethod
-    def observe(
-        self, like: Standing, standing: jax.Array, dealt: jax.Array, seats: jax.Array, actions: jax.Array
-    ) -> Observation:
-        """The observation of the seat to move.
+    def observe(self, like: Standing, standing: jax.Array, line: Line) -> Observation:
+        """The observation at the end of `line`.
 
-        Args:
-            like: A standing with the same round and the same seats out. Whatever can be read from this
-                one should be, so that a policy that ignores the rest is evaluated only once.
-            standing: [players] int32.
-            dealt: [] int32, the observer's private state at the deal.
-            seats: [moves + 1] int32, the round's movers and then the observer; -1 pads the front.
-            actions: [moves] int32. Other seats' actions stand for any with the same sign.
+        `like` is a standing with the same round and the same seats out. Whatever can be read from it
+        should be, so that a policy which ignores the rest of `standing` is evaluated only once.
         """
 
     @abc.abstractmethod

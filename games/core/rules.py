@@ -45,7 +45,7 @@ class Rules(abc.ABC, Generic[S]):
                 raise InputError(
                     f"{self.name}: {field.name} must be {allowed[0]} to {allowed[-1]}, not {value}."
                 )
-            if isinstance(value, str) and allowed:
+            if isinstance(allowed, tuple) and isinstance(value, str):
                 check_name(field.name, value, allowed)
 
     def parameters(self) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from games.core.engine import Observation, count_of, from_seat
-from games.core.rounds import MatchModel, Move, Place, RoundModel, Sequel, Standing
+from games.core.rounds import Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
 from games.core.rules import seats_from
 from games.liar_bar import cards, engine
 from games.liar_bar.cards import CALL, PLAYS, Cards
@@ -140,17 +140,16 @@ class LiarBarMatch(MatchModel):
     def returns(self, lives: Standing) -> Sequence[float]:
         return survivors_share(lives)
 
-    def observe(
-        self, like: Standing, standing: jax.Array, dealt: jax.Array, seats: jax.Array, actions: jax.Array
-    ) -> Observation:
+    def observe(self, like: Standing, standing: jax.Array, line: Line) -> Observation:
         size, alive = self.rules.hand_size, jnp.array(like) > 0
-        moved = seats[:-1] == jnp.arange(len(like))[:, None]  # [players, moves]
-        slot = jnp.cumsum(moved, axis=-1)[:, None] - 1 == jnp.arange(size)[:, None]  # [players, size, moves]
-        plays = (slot * (moved * actions)[:, None]).sum(-1)
-        # The others get the observer's hand too: only its size shows.
-        hands = alive[:, None] * jnp.stack([dealt, size - dealt]) - engine.cards_of(plays).sum(1)
-        round_ = engine.Round(jnp.int32(0), hands, plays, seats[-2], jnp.maximum(actions[-1], CALL))
-        return engine.observe(self.rules, alive, standing, round_, seats[-1])
+        moved = line.movers == jnp.arange(len(like))[:, None]  # [players, moves]
+        earlier = jnp.cumsum(moved, axis=-1) - 1
+        plays = jnp.stack([(moved * (earlier == nth) * line.actions).sum(-1) for nth in range(size)], axis=-1)
+        # The others get the observer's deal too: only the size of their hands shows.
+        hands = alive[:, None] * jnp.stack([line.dealt, size - line.dealt]) - engine.cards_of(plays).sum(1)
+        last = moved.sum() - 1
+        round_ = engine.Round(jnp.int32(0), hands, plays, line.movers[last], jnp.maximum(line.actions[last], 0))
+        return engine.observe(self.rules, alive, standing, round_, line.seat)
 
     def locate(self, observation: Observation) -> Place:
         opener = count_of(observation["opener"])

@@ -1,0 +1,138 @@
+"""Between full strategy tables and the bases and patches of a `Solution`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from algorithms.exact import lanes
+from algorithms.exact.lanes import as_lanes, repeat
+from algorithms.exact.regret import normalise
+from algorithms.exact.solution import ONE, Patch
+from algorithms.exact.tree import Shape, Tree
+from algorithms.jit import inlined, kernel
+
+COARSEST_STEP = ONE // 16
+
+
+def make_base(tree: Tree, strategy: np.ndarray, *, tolerance: float) -> np.ndarray:
+    """Rounds lane 0 of [entries, lanes] probabilities, keeping every private state."""
+    nothing = np.full(tree.entries, -np.inf, np.float32)
+    return _round_off(tree, strategy, strategy, nothing, np.ones(1), tolerance)[0]
+
+
+def make_patches(tree: Tree, strategy: np.ndarray, base: np.ndarray, stakes: np.ndarray, *, tolerance: float, reached_by: np.ndarray) -> list[Patch]:
+    """One patch for each of `stakes`, the lanes' weights in the whole match.
+
+    A probability is kept to within `tolerance` divided by its lane's stakes and by how often its
+    private state can be met when the table plays `reached_by`. Where the base is that close already, nothing is kept.
+    """
+    sizes = np.diff(tree.shape.start)
+    patches = []
+    for weights in _round_off(tree, strategy, reached_by, base.astype(np.float32) / ONE, stakes, tolerance):
+        kept = np.maximum.reduceat(weights, tree.shape.start[:-1]) > 0
+        patches.append(Patch(np.flatnonzero(kept).astype(np.int32), weights[np.repeat(kept, sizes)]))
+    return patches
+
+
+def _round_off(tree: Tree, strategy: np.ndarray, reached_by: np.ndarray, base: np.ndarray, stakes: np.ndarray, tolerance: float) -> np.ndarray:
+    width = tree.shape.deal.shape[1]
+    reach, exposure = lanes.zeros(tree.nodes, tree.seats, width), lanes.zeros(tree.nodes)
+    _trace_reach(tree.shape, reached_by, reach, exposure, lanes.zeros(tree.seats), tree.memory is None)
+    weights = np.zeros((len(stakes), tree.entries), np.uint16)
+    _quantise(tree.shape, strategy, base, reach, exposure, stakes / max(tolerance, 1e-30), weights, np.zeros((3, width)))
+    return weights
+
+
+def expand(tree: Tree, base: np.ndarray, patches: Sequence[Patch]) -> np.ndarray:
+    """[entries, lanes] probabilities. Spare lanes repeat the last patch."""
+    table = lanes.zeros(tree.entries)
+    table[:] = base.astype(np.float32)[:, None]
+    for lane, patch in enumerate(patches):
+        end = lane + 1 if lane + 1 < len(patches) else lanes.LANES
+        _overlay(tree.shape, patch.nodes, patch.weights, table, lane, end, np.zeros(tree.shape.deal.shape[1], bool))
+    return normalise(tree, table)
+
+
+@kernel
+def _trace_reach(
+    shape: Shape, strategies: np.ndarray, reaches: np.ndarray, exposures: np.ndarray, scratch: np.ndarray, exact: bool
+) -> None:
+    """Finds every seat's reach at every node, and each node's *exposure*.
+
+    That is the chance that the seats other than its actor bring play there, if one of them tries to.
+    Where histories share nodes, every state counts as fully met.
+    """
+    strategy, reach, exposure, mass = as_lanes(strategies), as_lanes(reaches), as_lanes(exposures), as_lanes(scratch)
+    seats, width = shape.deal.shape
+    for node in range(len(shape.situation)):
+        here = shape.situations[shape.situation[node]]
+        for seat in range(seats):
+            mass[seat] = repeat(0.0)
+            for private in range(width):
+                if node == 0 or not exact:
+                    reach[node, seat, private] = repeat(shape.deal[seat, private] if exact else 1 / width)
+                mass[seat] += reach[node, seat, private]
+        for trying in range(seats):
+            others = repeat(trying != here.actor)
+            for seat in range(seats):
+                if seat != trying and seat != here.actor:
+                    others *= mass[seat]
+            exposure[node] += others
+        for edge in shape.edges[here.first_edge : here.end_edge]:
+            child = shape.child[node, edge.sign]
+            if child >= 0 and exact:
+                for seat in range(seats):
+                    for private in range(width if seat != here.actor else 0):
+                        reach[child, seat, private] = reach[node, seat, private]
+                chances = strategy[shape.start[node] + edge.first_move - here.first_move :]
+                for slot, move in enumerate(shape.moves[edge.first_move : edge.end_move]):
+                    reach[child, here.actor, move.target] += reach[node, here.actor, move.source] * chances[slot]
+
+
+@kernel
+def _quantise(
+    shape: Shape, strategy: np.ndarray, base: np.ndarray, reach: np.ndarray, exposure: np.ndarray,
+    precision: np.ndarray, weights: np.ndarray, scratch: np.ndarray,
+) -> None:  # fmt: skip
+    distance, allowed, step = scratch[0], scratch[1], scratch[2]
+    for node in range(len(shape.situation)):
+        here, start = shape.situations[shape.situation[node]], shape.start[node]
+        moves = shape.moves[here.first_move : here.end_move]
+        for lane in range(len(precision)):
+            for private in range(shape.widths[shape.situation[node], here.actor]):
+                distance[private] = 0
+                allowed[private] = 1 / (precision[lane] * exposure[node, lane] * reach[node, here.actor, private, lane])
+                step[private] = _power_of_two_below(allowed[private] * ONE)
+            for slot, move in enumerate(moves):
+                distance[move.source] = max(distance[move.source], abs(strategy[start + slot, lane] - base[start + slot]))
+            for slot, move in enumerate(moves):
+                if distance[move.source] >= allowed[move.source]:
+                    # A state's likeliest move has at least 1 / choices, which must not round to zero.
+                    unit = min(step[move.source], _power_of_two_below(ONE / move.choices))
+                    weights[lane, start + slot] = round(strategy[start + slot, lane] * ONE / unit) * unit
+
+
+@inlined
+def _power_of_two_below(limit: float) -> int:
+    step = COARSEST_STEP
+    while step > 1 and step > limit:
+        step //= 2
+    return step
+
+
+@kernel
+def _overlay(
+    shape: Shape, nodes: np.ndarray, weights: np.ndarray, table: np.ndarray, first_lane: int, end_lane: int, patched: np.ndarray
+) -> None:
+    offset = 0
+    for node in nodes:
+        here = shape.situations[shape.situation[node]]
+        moves = shape.moves[here.first_move : here.end_move]
+        for private in range(len(patched)):
+            patched[private] = False
+        for slot, move in enumerate(moves):
+            patched[move.source] |= weights[offset + slot] > 0
+        for slot, move in enumerate(moves):
+            for lane in range(first_lane, end_lane if patched[move.source] else 0):
+                table[shape.start[node] + slot, lane] = weights[offset + slot]
+        offset += len(moves)

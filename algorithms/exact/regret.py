@@ -1,0 +1,148 @@
+"""Discounted CFR on one round, for up to sixteen standings at once.
+
+One term is added to the usual update: a slight pull on the regrets from the current strategy towards
+the average one. It damps the circling that slows CFR down, most of all with three or four players.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact import lanes
+from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
+from algorithms.exact.tree import Shape, Tree
+from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
+from algorithms.jit import kernel
+
+DISCOUNT_POWER = 1.5  # Positive regret shrinks by t^1.5 / (t^1.5 + 1); negative regret is dropped.
+AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
+PULL = 0.03  # The share of the way to the average strategy that each update adds.
+TREMBLE = 1e-4  # Each move keeps this chance, divided by t, so lines off equilibrium get answers too.
+WARM_ITERATIONS = 20  # A warm start counts as this many iterations.
+WARM_REGRET = 1.0
+TINY = 1e-30
+
+
+class WarmStart(NamedTuple):
+    regrets: np.ndarray  # [entries]
+    strategy: np.ndarray  # [entries]
+    flow: np.ndarray  # [entries]
+
+
+class RoundSolver:
+    def __init__(
+        self, tree: Tree, payoffs: np.ndarray, *, start: WarmStart | None = None, sample_below: float = 0.0
+    ) -> None:
+        """`payoffs` is [seats, outcomes, standings]. For `sample_below`, see `walk`."""
+        self.tree, self.sample_below = tree, sample_below
+        self.iterations = WARM_ITERATIONS if start else 0
+        self.ledger = new_ledger(tree.entries, tree.nodes, flow=True)
+        self.regrets, self.strategy = lanes.zeros(tree.entries), lanes.zeros(tree.entries)
+        if start:
+            self.regrets[:], self.strategy[:], self.ledger.flow[:] = (part[:, None] for part in start)
+        else:
+            normalise(tree, self.strategy)
+        # Centred payoffs keep float32 precise, and make a branch that sampling skips count as average.
+        self.centres = payoffs.mean(1)
+        # Scaling them lets one warm start serve standings with different stakes.
+        self.stakes = np.maximum(np.ptp(payoffs, axis=1), 1e-12)
+        scaled = (payoffs - self.centres[:, None]) / self.stakes[:, None]
+        self.payoffs = [showdown_payoffs(tree, own) for own in scaled]
+
+    def iterate(self, iterations: int) -> None:
+        tree, scratch = self.tree, lanes.zeros(4, self.tree.shape.deal.shape[1])
+        for t in range(self.iterations + 1, self.iterations + iterations + 1):
+            discount, weight = t**DISCOUNT_POWER / (t**DISCOUNT_POWER + 1), float(t) ** AVERAGE_POWER
+            for hero, payoffs in enumerate(self.payoffs):
+                ledger = self.ledger._replace(weight=weight, walk=t * tree.seats + hero)
+                walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=self.sample_below)
+                _match_regrets(
+                    tree.shape, ledger.visited, ledger.values, ledger.flow, self.regrets, self.strategy,
+                    scratch, discount, TREMBLE / t,
+                )  # fmt: skip
+        self.iterations += iterations
+
+    def average(self) -> np.ndarray:
+        """[entries, lanes]: the average strategy, and the current one where there is nothing to average."""
+        average = lanes.zeros(self.tree.entries)
+        np.multiply(self.strategy, np.float32(TINY * 1e3), out=average)
+        average += self.ledger.flow
+        return normalise(self.tree, average)
+
+    def warm_start(self) -> WarmStart:
+        """Lane 0, made light enough to give way to other payoffs."""
+        youth = WARM_ITERATIONS / max(self.iterations, WARM_ITERATIONS)
+        flow = self.ledger.flow[:, 0] * np.float32(youth ** (AVERAGE_POWER + 1))
+        return WarmStart(self.regrets[:, 0] * np.float32(WARM_REGRET), self.strategy[:, 0].copy(), flow)
+
+    def measure(self, strategy: np.ndarray, *, respond: bool = False) -> np.ndarray:
+        """[seats, standings]: the exact value of `strategy` to each seat, or of a best response to it."""
+        values = [walk(self.tree, strategy[None], own, seat, respond=respond) for seat, own in enumerate(self.payoffs)]
+        return np.array(values)[:, : self.centres.shape[1]] * self.stakes + self.centres
+
+    def gaps(self, strategy: np.ndarray) -> np.ndarray:
+        """[standings]: NashConv of the round, the sum over seats of what a best response gains."""
+        return (self.measure(strategy, respond=True) - self.measure(strategy)).sum(0)
+
+
+def normalise(tree: Tree, weights: np.ndarray) -> np.ndarray:
+    """Turns [entries, lanes] weights into probabilities, in place. Where all are zero, play is uniform."""
+    _normalise(tree.shape, weights, lanes.zeros(tree.shape.deal.shape[1]))
+    return weights
+
+
+@kernel
+def _normalise(shape: Shape, weights: np.ndarray, scratch: np.ndarray) -> None:
+    table, totals = as_lanes(weights), as_lanes(scratch)
+    for node in range(len(shape.situation)):
+        here = shape.situations[shape.situation[node]]
+        moves, row = shape.moves[here.first_move : here.end_move], table[shape.start[node] :]
+        for private in range(len(totals)):
+            totals[private] = repeat(0.0)
+        for slot, move in enumerate(moves):
+            totals[move.source] += row[slot]
+        for slot, move in enumerate(moves):
+            total = totals[move.source]
+            row[slot] = where_above(total, TINY, row[slot] / total, 1 / move.choices)
+
+
+@kernel
+def _match_regrets(
+    shape: Shape,
+    visited: np.ndarray,
+    all_values: np.ndarray,
+    all_flow: np.ndarray,
+    all_regrets: np.ndarray,
+    strategies: np.ndarray,
+    scratch: np.ndarray,
+    discount: float,
+    tremble: float,
+) -> None:
+    """At each visited node, spends the move values on regret, and plays in proportion to it."""
+    sums = as_lanes(scratch)
+    expected, flowed, regretted, totals = sums[0], sums[1], sums[2], sums[3]
+    for node in range(len(visited)):
+        if not visited[node]:
+            continue
+        visited[node] = False
+        here, start = shape.situations[shape.situation[node]], shape.start[node]
+        moves = shape.moves[here.first_move : here.end_move]
+        values, flow = as_lanes(all_values)[start:], as_lanes(all_flow)[start:]
+        regrets, strategy = as_lanes(all_regrets)[start:], as_lanes(strategies)[start:]
+        for private in range(len(totals)):
+            expected[private] = flowed[private] = regretted[private] = totals[private] = repeat(0.0)
+        for slot, move in enumerate(moves):
+            expected[move.source] += strategy[slot] * values[slot]
+            flowed[move.source] += flow[slot]
+            regretted[move.source] += regrets[slot]
+        for slot, move in enumerate(moves):
+            source = move.source
+            to_average = where_above(flowed[source], TINY, flow[slot] / flowed[source] - strategy[slot], 0.0)
+            regret = values[slot] - expected[source] + regretted[source] * to_average * PULL
+            regrets[slot] = maximum(regrets[slot] * discount + regret, 0.0)
+            totals[source] += regrets[slot]
+            values[slot] = repeat(0.0)
+        for slot, move in enumerate(moves):
+            total = totals[move.source]
+            matched = regrets[slot] / total * (1 - tremble * move.choices) + tremble
+            strategy[slot] = where_above(total, TINY, matched, strategy[slot])

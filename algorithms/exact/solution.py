@@ -1,0 +1,168 @@
+"""A strategy for every standing of a match, in a form small enough to ship.
+
+Each kind of round has one *base* strategy, which answers everywhere. A standing adds a *patch*: its
+own probabilities in the private states where they differ enough, and are met often enough, to matter.
+"""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from algorithms.exact.standings import closed_up
+from algorithms.exact.tree import Tree, build_tree
+from algorithms.policies import Policy, pytree, static
+from algorithms.storage import Arrays
+from games.core.engine import Observation, uniform
+from games.core.rounds import MatchModel, Place, RoundModel, Standing
+
+ONE = 2**15  # Probabilities are stored as whole numbers out of about this.
+
+
+class Patch(NamedTuple):
+    nodes: np.ndarray  # [patched nodes] int32, rising
+    weights: np.ndarray  # [their entries] uint16; a private state whose weights are all zero plays the base
+
+
+NO_PATCH = Patch(np.zeros(0, np.int32), np.zeros(0, np.uint16))
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Solution:
+    model: MatchModel
+    actions: int
+    memory: int | None
+    bases: dict[RoundModel, np.ndarray]  # [entries] uint16
+    patches: dict[Standing, Patch]
+    values: dict[Standing, np.ndarray]  # [seats] what each standing is worth
+
+    def tree(self, standing: Standing) -> Tree:
+        return build_tree(self.model.round(standing), self.actions, self.memory)
+
+    def patch(self, standing: Standing) -> Patch:
+        return self.patches[standing if standing in self.patches else closed_up(standing)]
+
+    def strategy(self, standings: Sequence[Standing]) -> np.ndarray:
+        """[entries, lanes] probabilities, for standings that share a round."""
+        from algorithms.exact import compress  # Playing needs no numba.
+
+        base = self.bases[self.model.round(standings[0])]
+        return compress.expand(self.tree(standings[0]), base, [self.patch(standing) for standing in standings])
+
+    def to_arrays(self) -> Arrays:
+        standings = list(self.patches)
+        examples = {self.model.round(standing): standing for standing in standings}
+        nodes = [np.diff(patch.nodes, prepend=0).astype(np.int32) for patch in self.patches.values()]
+        return {
+            "memory": np.array(self.memory or 0),
+            "standings": np.array(standings, np.uint8).reshape(-1, len(self.model.start)),
+            "values": np.array([self.values[standing] for standing in standings]),
+            "sizes": np.array([[len(part) for part in patch] for patch in self.patches.values()]),
+            "nodes": _byte_planes(np.concatenate([NO_PATCH.nodes, *nodes])),
+            "weights": _byte_planes(np.concatenate([NO_PATCH.weights, *(p.weights for p in self.patches.values())])),
+        } | {f"base_{standings.index(each)}": _byte_planes(self.bases[kind]) for kind, each in examples.items()}
+
+    @classmethod
+    def from_arrays(cls, model: MatchModel, actions: int, arrays: Mapping[str, np.ndarray]) -> "Solution":
+        """Keeps the standings that `model` has seats for, so a solution also serves smaller tables."""
+        players = len(model.start)
+        ends = np.cumsum(arrays["sizes"].reshape(-1, 2), axis=0)
+        nodes = np.split(_from_byte_planes(arrays["nodes"], np.int32), ends[:-1, 0])
+        weights = np.split(_from_byte_planes(arrays["weights"], np.uint16), ends[:-1, 1])
+        solution = cls(model, actions, int(arrays["memory"]) or None, {}, {}, {})
+        for index, stored in enumerate(arrays["standings"].tolist()):
+            if not any(stored[players:]):
+                standing = tuple(stored[:players])
+                solution.patches[standing] = Patch(np.cumsum(nodes[index], dtype=np.int32), weights[index])
+                solution.values[standing] = arrays["values"][index, :players]
+                if f"base_{index}" in arrays:
+                    solution.bases[model.round(standing)] = _from_byte_planes(arrays[f"base_{index}"], np.uint16)
+        return solution
+
+
+def _byte_planes(numbers: np.ndarray) -> np.ndarray:
+    """All the low bytes, then the next ones: they compress far better apart."""
+    return numbers.astype(numbers.dtype.newbyteorder("<")).view(np.uint8).reshape(-1, numbers.itemsize).T.copy()
+
+
+def _from_byte_planes(planes: np.ndarray, dtype: type) -> np.ndarray:
+    numbers: np.ndarray = planes[0].astype(dtype)
+    for byte in range(1, len(planes)):
+        numbers |= planes[byte].astype(dtype) << (8 * byte)
+    return numbers
+
+
+class _Book(NamedTuple):
+    """One kind of round, arranged for lookup in JAX."""
+
+    child: jax.Array  # [nodes, signs]
+    menu: jax.Array  # [nodes]
+    start: jax.Array  # [nodes]
+    privates: jax.Array  # [menus, private states]
+    slots: jax.Array  # [menus, private states, actions]
+    weights: jax.Array  # The base, then every patch.
+    keys: jax.Array  # [patched nodes] standing * nodes + node, rising
+    offsets: jax.Array  # [patched nodes] where their weights begin
+
+    def look_up(self, standing: jax.Array, place: Place) -> jax.Array:
+        def descend(node: jax.Array, sign: jax.Array) -> tuple[jax.Array, None]:
+            return jnp.where(sign >= 0, self.child[node, sign], node), None
+
+        node, _ = jax.lax.scan(descend, jnp.int32(0), place.signs, unroll=4)
+        menu = self.menu[node]
+        slots = self.slots[menu, (self.privates[menu] == place.private).argmax()]
+        key = standing * len(self.menu) + node
+        found = jnp.searchsorted(self.keys, key)
+        own = self.weights[self.offsets[found] + slots] * (slots >= 0) * (self.keys[found] == key)
+        return jnp.where(own.any(), own, self.weights[self.start[node] + slots] * (slots >= 0))
+
+
+def _make_book(tree: Tree, base: np.ndarray, patches: Sequence[Patch]) -> _Book:
+    sizes = np.diff(tree.shape.start.astype(np.int32))
+    keys = [index * tree.nodes + patch.nodes for index, patch in enumerate(patches)]
+    offsets = np.cumsum(np.concatenate([[len(base)], *(sizes[patch.nodes] for patch in patches)]))
+    return _Book(
+        *(jnp.asarray(part.astype(np.int32)) for part in (tree.shape.child, tree.about["menu"], tree.shape.start, tree.privates, tree.slots)),
+        weights=jnp.asarray(np.concatenate([base, *(patch.weights for patch in patches)])),
+        keys=jnp.asarray(np.concatenate([*keys, [len(patches) * tree.nodes]]).astype(np.int32)),
+        offsets=jnp.asarray(offsets.astype(np.int32)),
+    )
+
+
+@pytree
+class SolvedPolicy(Policy):
+    """Plays a `Solution`."""
+
+    books: list[_Book]
+    directory: jax.Array  # [*lives by seat, 2]: a standing's book, and its number there
+    solution: Solution = static()
+
+    @classmethod
+    def of(cls, solution: Solution) -> "SolvedPolicy":
+        kinds: dict[RoundModel, list[Standing]] = {}
+        for standing in solution.patches:
+            kinds.setdefault(solution.model.round(standing), []).append(standing)
+        places = {
+            standing: (book, number)
+            for book, standings in enumerate(kinds.values())
+            for number, standing in enumerate(standings)
+        }
+        shape = [lives + 1 for lives in solution.model.start]
+        directory = [places.get(each) or places.get(closed_up(each), (0, 0)) for each in np.ndindex(*shape)]
+        books = [
+            _make_book(solution.tree(standings[0]), solution.bases[kind], [solution.patches[each] for each in standings])
+            for kind, standings in kinds.items()
+        ]
+        return cls(books, jnp.asarray(np.array(directory, np.int32).reshape(*shape, 2)), solution)
+
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        place = self.solution.model.locate(observation)
+        book, standing = self.directory[tuple(place.standing)]
+        return uniform(jnp.stack([each.look_up(standing, place) for each in self.books])[book].astype(jnp.float32))
+
+    @property
+    def memory(self) -> int | None:
+        return self.solution.memory

@@ -1,0 +1,162 @@
+"""Solving a whole match, standing by standing from the endgames up."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact import compress
+from algorithms.exact.regret import RoundSolver, WarmStart
+from algorithms.exact.solution import Patch, Solution, SolvedPolicy
+from algorithms.exact.standings import Chain, living
+from algorithms.exact.threads import in_threads, thread_count
+from algorithms.exact.tree import TooLargeError, Tree, build_tree
+from algorithms.exact.walk import MAX_VISITS, showdown_payoffs, walk
+from algorithms.settings import SolveSettings
+from algorithms.storage import Arrays
+from algorithms.trainer import Metrics, Trainer
+from games.core.rounds import MatchModel, RoundModel, Standing
+
+BASE_ITERATIONS = 400  # Enough for a base that mostly serves as a warm start and off the beaten track.
+SWEEPS = 4  # Where standings recur: how often each is solved, with the values of the time before.
+SAMPLE_BELOW = 1e-5
+LARGE = 50_000  # Histories above which unlikely branches are sampled.
+
+
+class _Solved(NamedTuple):
+    patches: list[Patch]
+    odds: np.ndarray  # [standings, outcomes]
+    gaps: np.ndarray  # [standings]
+    iterations: int
+
+
+def converge(solver: RoundSolver, weights: np.ndarray, allowed: float, max_iterations: int) -> tuple[np.ndarray, np.ndarray]:
+    """Iterates until the weighted gaps are within `allowed`. Returns each lane's best strategy, and its gap.
+
+    With more than two players the gap does not fall steadily, so the best is often not the last.
+    """
+    best = solver.average()
+    gaps = solver.gaps(best)
+    while weights @ gaps > allowed and solver.iterations < max_iterations:
+        solver.iterate(min(max(20, solver.iterations // 8), max_iterations - solver.iterations))
+        strategy = solver.average()
+        new_gaps = solver.gaps(strategy)
+        better = np.pad(new_gaps < gaps, (0, best.shape[1] - len(gaps)), mode="edge")
+        np.copyto(best, strategy, where=better)
+        gaps = np.minimum(gaps, new_gaps)
+    return best, gaps
+
+
+class Solver(Trainer):
+    """Spends its effort where a match is likely to go, and stops at the target."""
+
+    unit = "steps"
+
+    def __init__(self, model: MatchModel, actions: int, settings: SolveSettings) -> None:
+        self.model, self.settings = model, settings
+        self.solution = Solution(model, actions, settings.memory or None, {}, {}, {})
+        if (histories := self.solution.tree(model.start).histories) > MAX_VISITS:
+            raise TooLargeError(f"One round has {histories:.3g} public histories; the limit is {MAX_VISITS:,}.")
+        self.chain = chain = Chain(model, close_up=True)
+        self.values = chain.settle(chain.even_odds)
+        self.odds = {standing: chain.even_odds[standing] for standing in chain.standings}
+        self.gaps = dict.fromkeys(chain.standings, 0.0)
+        self.starts: dict[RoundModel, WarmStart] = {}
+        self.kinds: dict[RoundModel, list[Standing]] = {}
+        for standing in chain.standings:
+            self.kinds.setdefault(model.round(standing), []).append(standing)
+        self.sweep = [(level, group) for level, groups in enumerate(chain.groups()) for group in groups]
+        self.budget = len(self.sweep) * (1 if chain.descends else SWEEPS)
+        self._done = 0
+        # If a gap falls as 1 / iterations, this way to share out the target costs least.
+        effort = {each: math.sqrt(chain.visits[each] * self._tree(each).histories) for each in chain.standings}
+        scale = 0.8 * settings.target * len(model.start) / sum(effort.values())
+        self.allowed = {standing: scale * share for standing, share in effort.items()}
+
+    @property
+    def done(self) -> int:
+        return self._done
+
+    def _tree(self, standing: Standing) -> Tree:
+        return build_tree(self.model.round(standing), self.solution.actions, self.solution.memory)
+
+    def _payoffs(self, standings: Sequence[Standing]) -> np.ndarray:
+        """[living seats, outcomes, standings]."""
+        return np.stack([self.chain.payoffs(each, self.values)[:, living(each)].T for each in standings], axis=-1)
+
+    def _new_solver(self, standing: Standing, payoffs: np.ndarray, start: WarmStart | None) -> RoundSolver:
+        tree = self._tree(standing)
+        return RoundSolver(tree, payoffs, start=start, sample_below=SAMPLE_BELOW * (tree.histories > LARGE))
+
+    def _solve_base(self, kind: RoundModel) -> None:
+        """Solves the kind's typical round: the average of its standings' payoffs, by how often they come."""
+        standings = self.kinds[kind]
+        visits = np.array([self.chain.visits[each] for each in standings])
+        payoffs = self._payoffs(standings) @ (visits / visits.sum())
+        solver = self._new_solver(standings[0], payoffs[..., None], None)
+        iterations = min(BASE_ITERATIONS, self.settings.max_iterations)
+        solver.iterate(iterations)
+        stakes = visits.sum() * solver.stakes.mean()
+        tolerance = self.settings.tolerance / max(stakes, 1e-12)
+        self.solution.bases[kind] = compress.make_base(solver.tree, solver.average(), tolerance=tolerance)
+        self.starts[kind] = solver.warm_start()
+
+    def _solve_group(self, group: Sequence[Standing]) -> _Solved:
+        kind, tree = self.model.round(group[0]), self._tree(group[0])
+        solver = self._new_solver(group[0], self._payoffs(group), self.starts[kind])
+        visits = np.array([self.chain.visits[each] for each in group])
+        strategy, _ = converge(solver, visits, sum(self.allowed[each] for each in group), self.settings.max_iterations)
+        base, stakes = self.solution.bases[kind], visits * solver.stakes.mean(0)
+        patches = compress.make_patches(tree, strategy, base, stakes, tolerance=self.settings.tolerance, reached_by=strategy)
+        # What counts from here on is the strategy as it is stored.
+        stored = compress.expand(tree, base, patches)
+        outcomes = np.eye(tree.odds.shape[-1])[..., None]
+        odds = np.array([walk(tree, stored[None], showdown_payoffs(tree, each), 0) for each in outcomes]).T
+        return _Solved(patches, (odds / odds.sum(-1, keepdims=True))[: len(group)], solver.gaps(stored), solver.iterations)
+
+    def advance(self) -> Metrics:
+        """Solves a group of standings on each core."""
+        position = self._done % len(self.sweep)
+        wave = [group for level, group in self.sweep[position:][: 2 * thread_count()] if level == self.sweep[position][0]]
+        for kind in dict.fromkeys(self.model.round(group[0]) for group in wave):
+            if kind not in self.starts:
+                self._solve_base(kind)
+        results = in_threads(self._solve_group, wave)
+        for group, solved in zip(wave, results, strict=True):
+            self.solution.patches.update(zip(group, solved.patches, strict=True))
+            self.odds.update(zip(group, solved.odds, strict=True))
+            self.gaps.update(zip(group, solved.gaps, strict=True))
+        self._done += len(wave)
+        if self.sweep[self._done % len(self.sweep)][0] != self.sweep[position][0] or not self._done % len(self.sweep):
+            self.values = self.chain.settle(self.odds)
+        gap = sum(self.chain.visits[each] * gap for each, gap in self.gaps.items()) / len(self.model.start)
+        return {"iterations": max(solved.iterations for solved in results), "estimated_exploitability": gap}
+
+    def _so_far(self) -> Solution:
+        solution = self.solution
+        return Solution(self.model, solution.actions, solution.memory, dict(solution.bases), dict(solution.patches), self.values)
+
+    def policy(self) -> SolvedPolicy:
+        return SolvedPolicy.of(self._so_far())
+
+    def snapshot(self) -> Arrays:
+        kinds = list(self.kinds)
+        return self._so_far().to_arrays() | {
+            "done": np.array(self._done),
+            "odds": np.concatenate([self.odds[standing] for standing in self.chain.standings]),
+            "gaps": np.array(list(self.gaps.values())),
+            "all_values": np.array([self.values[standing] for standing in self.chain.standings]),
+            **{f"start_{kinds.index(kind)}": np.stack(start) for kind, start in self.starts.items()},
+        }
+
+    def restore(self, snapshot: Arrays) -> None:
+        self.solution = Solution.from_arrays(self.model, self.solution.actions, snapshot)
+        self._done = int(snapshot["done"])
+        ends = np.cumsum([len(odds) for odds in self.odds.values()])
+        self.odds = dict(zip(self.chain.standings, np.split(snapshot["odds"], ends[:-1]), strict=True))
+        self.gaps = dict(zip(self.chain.standings, snapshot["gaps"], strict=True))
+        for index, kind in enumerate(self.kinds):
+            if f"start_{index}" in snapshot:
+                self.starts[kind] = WarmStart(*snapshot[f"start_{index}"])
+        self.values = dict(zip(self.chain.standings, snapshot["all_values"], strict=True))

@@ -1,0 +1,212 @@
+"""A round's public tree, flattened into arrays.
+
+A *node* is a public history, or the last few moves of one. Many nodes share a *situation*, and many
+situations a *menu*: the moves open to each of the actor's private states. A strategy is a flat table
+with an *entry* for each move on each node's menu.
+"""
+
+import dataclasses
+import functools
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from games import InputError
+from games.core.rounds import RoundModel
+
+MAX_ENTRIES = 4_000_000  # The solver keeps four tables of 64 bytes an entry: 1 GB a thread.
+
+MOVE = np.dtype([(name, np.uint16) for name in ("source", "target", "action", "choices", "lie")], align=True)
+EDGE = np.dtype([(name, np.uint32) for name in ("sign", "target", "first_move", "end_move")], align=True)
+SITUATION = np.dtype(
+    [("actor", np.int32)]
+    + [(name, np.uint32) for name in ("first_edge", "end_edge", "first_move", "end_move", "menu", "odds")],
+    align=True,
+)
+
+
+class TooLargeError(InputError):
+    """An exact computation would not fit."""
+
+
+class Shape(NamedTuple):
+    """The arrays that kernels read."""
+
+    moves: np.ndarray  # [moves] MOVE: from a private state to one after, and how many moves that state has
+    edges: np.ndarray  # [edges] EDGE: a public move to another situation, with the moves that look like it
+    situations: np.ndarray  # [situations] SITUATION; the actor at a showdown is -1
+    widths: np.ndarray  # [situations, seats] how many private states
+    tallies: np.ndarray  # [situations, seats, private states], at showdowns
+    deal: np.ndarray  # [seats, private states]
+    situation: np.ndarray  # [nodes]
+    start: np.ndarray  # [nodes + 1] the first entry
+    child: np.ndarray  # [nodes, signs]; -1 is a showdown or no such move
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Tree:
+    """Nodes are in breadth-first order."""
+
+    shape: Shape
+    odds: np.ndarray  # [kinds of showdown, lie, sum of tallies, outcome]
+    privates: np.ndarray  # [menus, private states] the model's numbers for them, then -1
+    slots: np.ndarray  # [menus, private states, actions] the move's place on the menu, or -1
+    parent: np.ndarray  # [nodes] the first node found to lead here
+    depth: int  # The most moves in a round.
+    histories: int  # How many nodes there are with full memory.
+    memory: int | None
+
+    @property
+    def seats(self) -> int:
+        return len(self.shape.deal)
+
+    @property
+    def nodes(self) -> int:
+        return len(self.shape.situation)
+
+    @property
+    def entries(self) -> int:
+        return int(self.shape.start[-1])
+
+    @functools.cached_property
+    def about(self) -> np.ndarray:
+        """[nodes] SITUATION."""
+        return self.shape.situations[self.shape.situation]
+
+
+class _Situations:
+    """Numbers the situations of a round, and lays out what does not depend on how they were reached."""
+
+    def __init__(self, model: RoundModel) -> None:
+        self.model = model
+        self.numbers: dict[Hashable, int] = {model.root: 0}
+        self.rows: list[tuple[int, ...]] = []
+        self.edges: list[tuple[int, ...]] = []
+        self.moves: list[tuple[int, ...]] = []
+        self.menus: dict[Hashable, tuple[int, dict[int, tuple[int, int]]]] = {}
+        self.menu_privates: list[Any] = []
+        self.menu_moves: list[range] = []
+        self.odds: dict[bytes, tuple[int, np.ndarray]] = {}
+        self.found = [model.root]
+        for situation in self.found:
+            actor = model.actor(situation)
+            self.rows.append(self._showdown(situation) if actor is None else self._turn(situation, actor))
+
+    def _showdown(self, situation: Hashable) -> tuple[int, ...]:
+        odds = self.model.odds(situation)
+        return -1, 0, 0, 0, 0, 0, self.odds.setdefault(odds.tobytes(), (len(self.odds), odds))[0]
+
+    def _turn(self, situation: Hashable, actor: int) -> tuple[int, ...]:
+        key = (self.model.privates(situation, actor), self.model.moves(situation))
+        menu, spans = self.menus.get(key) or self.menus.setdefault(key, self._add_menu(situation, actor))
+        for sign, span in spans.items():
+            after = self.model.after(situation, sign)
+            if self.numbers.setdefault(after, len(self.found)) == len(self.found):
+                self.found.append(after)
+            self.edges.append((sign, self.numbers[after], *span))
+        moves = self.menu_moves[menu]
+        return actor, len(self.edges) - len(spans), len(self.edges), moves.start, moves.stop, menu, 0
+
+    def _add_menu(self, situation: Hashable, actor: int) -> tuple[int, dict[int, tuple[int, int]]]:
+        by_sign: dict[int, list[Any]] = {}
+        for source, moves in enumerate(self.model.moves(situation)):
+            for move in moves:
+                by_sign.setdefault(move.sign, []).append((source, move, len(moves)))
+        first, spans = len(self.moves), {}
+        for sign, group in sorted(by_sign.items()):
+            privates = self.model.privates(self.model.after(situation, sign), actor)
+            targets = {private: index for index, private in enumerate(privates)}
+            spans[sign] = len(self.moves), len(self.moves) + len(group)
+            self.moves += [(source, targets[m.private], m.action, choices, m.lie) for source, m, choices in group]
+        if len(self.moves) > MAX_ENTRIES:
+            raise TooLargeError(f"One round has over {MAX_ENTRIES:,} moves even without its history.")
+        self.menu_privates.append(self.model.privates(situation, actor))
+        self.menu_moves.append(range(first, len(self.moves)))
+        return len(self.menu_moves) - 1, spans
+
+    @functools.cached_property
+    def onward(self) -> list[list[tuple[int, int]]]:
+        """For each situation, the (sign, situation) pairs that do not end the round."""
+        return [
+            [(sign, target) for sign, target, *_ in self.edges[first:end] if self.rows[target][0] >= 0]
+            for _, first, end, *_ in self.rows
+        ]
+
+    def measure(self) -> tuple[int, int, int]:
+        """The nodes, entries and depth of the tree with full memory."""
+
+        @functools.cache
+        def below(situation: int) -> tuple[int, int, int]:
+            *_, first_move, end_move, _, _ = self.rows[situation]
+            nodes, entries, depths = zip((0, 0, 0), *(below(to) for _, to in self.onward[situation]), strict=True)
+            return 1 + sum(nodes), end_move - first_move + sum(entries), 1 + max(depths)
+
+        return below(0)
+
+
+_situations = functools.cache(_Situations)
+
+
+def count_histories(model: RoundModel) -> int:
+    return _situations(model).measure()[0]
+
+
+def _unroll(found: _Situations, memory: int | None) -> tuple[list[int], list[int], list[tuple[int, int, int]]]:
+    """Each node's situation and parent, and the (node, sign, child) links."""
+    situations, parents, links = [0], [-1], []
+    recalled: list[tuple[int, ...]] = [()]
+    numbers: dict[Hashable, int] = {}
+    entries, onward = 0, found.onward
+    for node, situation in enumerate(situations):
+        entries += found.rows[situation][4] - found.rows[situation][3]
+        if entries > MAX_ENTRIES:
+            raise TooLargeError(f"Remembering {memory} moves of a round takes over {MAX_ENTRIES:,} probabilities.")
+        for sign, target in onward[situation]:
+            child = len(situations)
+            signs = (sign, *recalled[node])[:memory] if memory is not None else ()
+            if memory is None or (child := numbers.setdefault((target, signs), child)) == len(situations):
+                situations.append(target)
+                parents.append(node)
+                recalled.append(signs)
+            links.append((node, sign, child))
+    return situations, parents, links
+
+
+def _padded(rows: list[Any], width: int, fill: int, dtype: Any) -> np.ndarray:
+    return np.array([(*row, *[fill] * (width - len(row))) for row in rows], dtype)
+
+
+@functools.cache
+def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tree:
+    """The tree of a round, for strategies that look at its last `memory` public moves, or at all."""
+    found = _situations(model)
+    histories, entries, depth = found.measure()
+    if memory is None and entries > MAX_ENTRIES:
+        raise TooLargeError(
+            f"One round has {histories:.3g} public histories, and a strategy for them {entries:.3g} "
+            f"probabilities; the limit is {MAX_ENTRIES:,}."
+        )
+    situation, parent, links = _unroll(found, memory)
+    seats, rows = range(model.seats), np.array(found.rows, SITUATION)
+    moves, edges = np.array(found.moves, MOVE), np.array(found.edges, EDGE)
+    widths = np.array([[len(model.privates(each, seat)) for seat in seats] for each in found.found], np.uint32)
+    width = int(widths.max())
+    tallies = np.zeros((len(rows), model.seats, width), np.uint8)
+    for index in np.flatnonzero(rows["actor"] < 0):
+        tallies[index] = _padded([model.tallies(found.found[index], seat) for seat in seats], width, 0, np.uint8)
+    deal = [[model.deal(seat)[private] for private in model.privates(model.root, seat)] for seat in seats]
+    child = np.full((len(situation), edges["sign"].max() + 1), -1, np.int32)
+    nodes, signs, children = np.array(links, int).reshape(-1, 3).T
+    child[nodes, signs] = children
+    slots = np.full((len(found.menu_moves), width, actions), -1, np.int32)
+    for menu, span in enumerate(found.menu_moves):
+        slots[menu, moves["source"][span], moves["action"][span]] = np.arange(len(span))
+    start = np.append(0, np.cumsum((rows["end_move"] - rows["first_move"])[situation], dtype=int))
+    shape = Shape(
+        moves, edges, rows, widths, tallies, _padded(deal, width, 0, np.float32),
+        np.array(situation, np.uint32), start.astype(np.uint32), child,
+    )  # fmt: skip
+    odds = np.stack([table for _, table in found.odds.values()])
+    privates = _padded(found.menu_privates, width, -1, np.int32)
+    return Tree(shape, odds, privates, slots, np.array(parent), depth, histories, memory)

@@ -1,0 +1,150 @@
+"""Exact values of a whole match: for given policies, or for a seat that responds best to them."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact import lanes, tabulate
+from algorithms.exact.solution import SolvedPolicy
+from algorithms.exact.standings import Chain, living, turned
+from algorithms.exact.threads import in_threads, thread_count
+from algorithms.exact.tree import TooLargeError, Tree, build_tree
+from algorithms.exact.walk import MAX_VISITS, NO_LEDGER, Ledger, new_ledger, showdown_payoffs, walk
+from algorithms.policies import Policy
+from algorithms.progress import progress_bar, tell
+from games.core.rounds import MatchModel, Standing
+
+SETTLED = 1e-7  # Where standings recur, values are iterated until they move less than this.
+
+# Receives standings, their tree, and the [entries, lanes] strategy and best-response move values.
+Listener = Callable[[Sequence[Standing], Tree, np.ndarray, np.ndarray], None]
+
+
+class Question(NamedTuple):
+    """What is the match worth to the seats in `asked`? With `respond`, each alone plays a best response."""
+
+    seated: tuple[int, ...]  # Which policy each seat plays.
+    asked: tuple[bool, ...]
+    respond: bool = False
+
+    def turned(self, first: int) -> "Question":
+        return Question(turned(self.seated, first), turned(self.asked, first), self.respond)
+
+
+class Evaluation:
+    """Answers questions by working back from the endgames. The constructor refuses what will not fit."""
+
+    def __init__(
+        self, model: MatchModel, actions: int, policies: Sequence[Policy], *, listener: Listener | None = None
+    ) -> None:
+        memories = [policy.memory for policy in policies]
+        self.memory = None if listener or None in memories else max(memory or 0 for memory in memories)
+        self.model, self.actions, self.policies, self.listener = model, actions, policies, listener
+        self._kept: dict[tuple[int, Standing], np.ndarray] = {}
+        tree = self._tree(model.start)
+        if tree.histories > MAX_VISITS and not np.isin(self._strategies([model.start]), (0, 1)).all():
+            raise TooLargeError(
+                f"One round has {tree.histories:.3g} public histories. Beyond {MAX_VISITS:,}, only policies "
+                "that never randomise can be walked."
+            )
+        self.chain = Chain(model, close_up=False)
+
+    def _tree(self, standing: Standing) -> Tree:
+        return build_tree(self.model.round(standing), self.actions, self.memory)
+
+    def _strategy(self, index: int, group: Sequence[Standing]) -> np.ndarray:
+        policy, tree = self.policies[index], self._tree(group[0])
+        if isinstance(policy, SolvedPolicy) and policy.memory == self.memory:
+            return policy.solution.strategy(group)
+        # One standing stands for all with this round and these living seats, so JAX compiles once for them.
+        fullest = tuple(most * bool(lives) for most, lives in zip(self.model.start, group[0], strict=True))
+        like = fullest if self.model.round(fullest) == self.model.round(group[0]) else group[0]
+        if (index, like) not in self._kept:
+            if tabulate.reads_standing(policy, self.model, tree, like):
+                return tabulate.tabulate(policy, self.model, tree, group, like)
+            self._kept[index, like] = tabulate.tabulate(policy, self.model, tree, [like], like)
+        return self._kept[index, like]
+
+    def _strategies(self, group: Sequence[Standing]) -> np.ndarray:
+        tables = [self._strategy(index, group) for index in range(len(self.policies))]
+        if len(tables) == 1:
+            return tables[0][None]
+        return np.stack(tables, out=lanes.zeros(len(tables), len(tables[0])))
+
+    def seconds(self, questions: Sequence[Question]) -> float:
+        """An estimate for one sweep of `answer`, from a trial on the largest round."""
+        groups = [group for level in self.chain.groups() for group in level]
+        tree = self._tree(self.model.start)
+        group = max((group for group in groups if self._tree(group[0]) is tree), key=len)
+        payoffs = showdown_payoffs(tree, np.ones((tree.odds.shape[-1], 1)))
+        walk(tree, self._strategies(group), payoffs, 0)  # Once to compile.
+        started = time.perf_counter()
+        strategies = self._strategies(group)
+        tabulating = time.perf_counter() - started
+        started = time.perf_counter()
+        walk(tree, strategies, payoffs, 0)
+        walks = sum(sum(question.asked) for question in _with_turns(questions))
+        each = tabulating + (time.perf_counter() - started) * walks / thread_count()
+        return each * sum(self._tree(group[0]).histories for group in groups) / tree.histories
+
+    def answer(self, questions: Sequence[Question], *, show_progress: bool = False) -> np.ndarray:
+        """[questions, seats] values at the start of the match."""
+        chain, asked = self.chain, _with_turns(questions)
+        groups = [group for level in chain.groups() for group in level]
+        if show_progress and len(groups) > 50:
+            tell(f"{len(chain.standings):,} standings to walk: about {self.seconds(questions):.0f} seconds.")
+        turns = [[asked.index(each.turned(first)) for each in asked] for first in range(len(chain.start))]
+        values = {standing: np.tile(row, (len(asked), 1)) for standing, row in chain.capped_values().items()}
+        sizes = [self._tree(group[0]).histories for group in groups]
+        # A match that can come back to a standing is valued as one round from its cap, then two, and so on.
+        kept = [] if chain.descends else [self._strategies(group) for group in groups]
+        with progress_bar("exact", sum(sizes), show=show_progress) as bar:
+            for sweep in range(1, 2 if chain.descends else self.model.max_rounds + 1):
+                before = values if chain.descends else dict(values)
+                for index, group in enumerate(groups):
+                    payoffs = np.stack([self._payoffs(standing, before, turns) for standing in group], axis=-1)
+                    strategies = kept[index] if kept else self._strategies(group)
+                    values.update(zip(group, self._round_values(group, strategies, asked, payoffs), strict=True))
+                    bar.update(sizes[index] * (sweep == 1))
+                mask = np.array([question.asked for question in asked])
+                change = max(abs(values[standing] - before[standing])[mask].max() for standing in values)
+                if change < SETTLED:
+                    break
+                bar.set_postfix_str(f"sweep {sweep} moved {change:.0e}", refresh=False)
+                bar.update(0)
+        return values[chain.start][[asked.index(question) for question in questions]]
+
+    def _payoffs(self, standing: Standing, values: dict[Standing, np.ndarray], turns: list[list[int]]) -> np.ndarray:
+        """[outcomes, questions, seats]. When the opener changes, a question turns with the table."""
+        payoffs = np.repeat(self.chain.endings[standing][:, None], len(turns[0]), axis=1)
+        for outcome, probability, target, seats in self.chain.links[standing]:
+            payoffs[outcome] += probability * values[target][turns[seats.index(0)]][:, seats]
+        return payoffs
+
+    def _round_values(
+        self, group: Sequence[Standing], strategies: np.ndarray, questions: Sequence[Question], payoffs: np.ndarray
+    ) -> np.ndarray:
+        """[standings, questions, seats], from [outcomes, questions, seats, standings] payoffs."""
+        tree, seats = self._tree(group[0]), living(group[0])
+        ledger: Ledger = new_ledger(tree.entries, tree.nodes) if self.listener else NO_LEDGER
+        values = payoffs.mean(0)  # Walking what is left after this keeps float32 precise.
+
+        def add_walk(job: tuple[int, int]) -> None:
+            index, seat = job
+            seated, _, respond = questions[index]
+            own = showdown_payoffs(tree, payoffs[:, index, seat] - values[index, seat])
+            values[index, seat] += walk(
+                tree, strategies, own, seats.index(seat),
+                seated=np.array(seated)[seats], respond=respond, ledger=ledger if respond else NO_LEDGER,
+            )[: len(group)]  # fmt: skip
+
+        in_threads(add_walk, [(i, seat) for i, each in enumerate(questions) for seat in seats if each.asked[seat]])
+        if self.listener:
+            self.listener(group, tree, strategies[0], ledger.values)
+        return np.moveaxis(values, -1, 0)
+
+
+def _with_turns(questions: Sequence[Question]) -> list[Question]:
+    return list(dict.fromkeys(each.turned(first) for each in questions for first in range(len(each.seated))))

@@ -1,0 +1,298 @@
+"""One walk of a round's public tree: what the round is worth to one seat, the *hero*.
+
+Going down, the walk carries each opponent's *reach*: for every private state, the chance of being
+dealt it and playing this way. Coming back, it carries the hero's counterfactual value in every private
+state. Every number is a vector of lanes, one for each standing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact import lanes
+from algorithms.exact.lanes import Lanes, as_lanes, largest, maximum, repeat
+from algorithms.exact.tree import Shape, TooLargeError, Tree
+from algorithms.jit import inlined, kernel
+
+MAX_VISITS = 60_000_000
+
+
+class Ledger(NamedTuple):
+    """What a walk can add to besides finding its result. An empty array is left alone."""
+
+    values: np.ndarray  # [entries, lanes] the counterfactual value of each of the hero's moves
+    flow: np.ndarray  # [entries, lanes] the reach of each opponent's move, times `weight`
+    visited: np.ndarray  # [nodes] bool, where `values` was added to
+    flowed: np.ndarray  # [nodes] int32, the last walk that added to `flow` there
+    weight: float = 1.0
+    walk: int = 0  # This walk's number. Of each `seats` walks, only one adds to a node's flow.
+
+
+def new_ledger(entries: int, nodes: int, *, flow: bool = False) -> Ledger:
+    return Ledger(lanes.zeros(entries), lanes.zeros(entries * flow), np.zeros(nodes, bool), np.full(nodes, -1, np.int32))
+
+
+NO_LEDGER = new_ledger(0, 0)
+
+
+class _Path(NamedTuple):
+    """The explicit stack. Reaches live in rows: one a seat for the deal, then one a depth for its mover."""
+
+    node: np.ndarray  # [depth]
+    edge: np.ndarray  # [depth] the edge being followed
+    mover: np.ndarray  # [depth] who moved to get here
+    row: np.ndarray  # [depth, seats] the row with each seat's reach
+    reach: np.ndarray  # [rows, private states]
+    lying: np.ndarray  # [rows, private states] the part of the reach whose latest move was a lie
+    mass: np.ndarray  # [rows] the sum of the reach
+    value: np.ndarray  # [depth, private states] if the hero's latest move was honest
+    exposure: np.ndarray  # [depth, private states] what it adds to have lied instead
+    counts: np.ndarray  # [tallies] scratch for showdowns
+    worth: np.ndarray  # [2, sums of tallies] likewise
+
+
+class _Task(NamedTuple):
+    strategies: np.ndarray  # [policies, entries]
+    seated: np.ndarray  # [seats] which policy each seat plays
+    payoffs: np.ndarray  # [kinds of showdown, 2, sums of tallies]: if honest, and what a lie adds
+    hero: int
+    respond: bool
+    sample_below: float
+
+
+def walk(
+    tree: Tree,
+    strategies: np.ndarray,
+    payoffs: np.ndarray,
+    hero: int,
+    *,
+    seated: np.ndarray | None = None,
+    respond: bool = False,
+    ledger: Ledger = NO_LEDGER,
+    sample_below: float = 0.0,
+    max_visits: int = MAX_VISITS,
+) -> np.ndarray:
+    """The hero's expected payoff in each lane.
+
+    Args:
+        tree: The round.
+        strategies: [policies, entries, lanes] probabilities.
+        payoffs: The hero's, from `showdown_payoffs`.
+        hero: A seat.
+        seated: Which of `strategies` each seat plays; by default the first.
+        respond: Whether the hero plays a best response instead. It recalls the whole round even if the
+            tree does not, since a node is walked once for each history that leads to it.
+        ledger: Where to add details.
+        sample_below: A branch that opponents reach with a lower chance than this is walked only now and
+            then, and scaled up to stay unbiased. At 0 the result is exact.
+        max_visits: When to give up.
+    """
+    depth, seats, width, sums = tree.depth + 2, tree.seats, tree.shape.deal.shape[1], tree.odds.shape[2]
+    rows = seats + depth
+    path = _Path(
+        *np.zeros((3, depth), np.uint32),
+        np.zeros((depth, seats), np.uint32),
+        *lanes.zeros(2, rows, width),
+        lanes.zeros(rows),
+        *lanes.zeros(2, depth, width),
+        lanes.zeros(int(tree.shape.tallies.max()) + 1),
+        lanes.zeros(2, sums),
+    )
+    seated = np.zeros(seats, np.uint32) if seated is None else seated.astype(np.uint32)
+    if not _walk(tree.shape, _Task(strategies, seated, payoffs, hero, respond, sample_below), path, ledger, max_visits):
+        raise TooLargeError(
+            f"One round has {tree.histories:.3g} public histories, and play reaches over {max_visits:,} of them."
+        )
+    return tree.shape.deal[hero].astype(float) @ path.value[0]
+
+
+def showdown_payoffs(tree: Tree, by_outcome: np.ndarray) -> np.ndarray:
+    """Turns what each outcome pays the hero, [outcomes, standings], into what `walk` needs."""
+    payoffs = tree.odds @ by_outcome
+    payoffs[:, 1] -= payoffs[:, 0]
+    return lanes.spread(payoffs)
+
+
+@kernel
+def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: int) -> bool:
+    task = _Task(as_lanes(task.strategies), task.seated, as_lanes(task.payoffs), task.hero, task.respond, task.sample_below)
+    path = _Path(
+        path.node, path.edge, path.mover, path.row, as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
+        as_lanes(path.value), as_lanes(path.exposure), as_lanes(path.counts), as_lanes(path.worth),
+    )  # fmt: skip
+    ledger = Ledger(as_lanes(ledger.values), as_lanes(ledger.flow), ledger.visited, ledger.flowed, ledger.weight, ledger.walk)
+    _deal(shape, path)
+    depth, node, visits = 0, 0, 0
+    while visits < max_visits:
+        if node >= 0:
+            _arrive(shape, task, path, ledger, depth, node)
+            node, visits = -1, visits + 1
+        here = shape.situations[shape.situation[path.node[depth]]]
+        if path.edge[depth] == here.end_edge:
+            if depth == 0:
+                return True
+            depth -= 1
+        else:
+            edge = shape.edges[path.edge[depth]]
+            child = shape.child[path.node[depth], edge.sign]
+            if not _follow(shape, task, path, depth, child, ledger.walk):
+                path.edge[depth] += 1
+                continue
+            if child >= 0:
+                depth, node = depth + 1, child
+                continue
+            _showdown(shape, task, path, depth, edge.target)
+        _collect(shape, task, path, ledger, depth)
+        path.edge[depth] += 1
+    return False
+
+
+@inlined
+def _deal(shape: Shape, path: _Path) -> None:
+    for seat in range(len(shape.deal)):
+        path.row[0, seat] = seat
+        for private in range(shape.widths[0, seat]):
+            path.reach[seat, private] = repeat(shape.deal[seat, private])
+            path.mass[seat] += path.reach[seat, private]
+
+
+@inlined
+def _arrive(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int, node: int) -> None:
+    here = shape.situations[shape.situation[node]]
+    path.node[depth], path.edge[depth] = node, here.first_edge
+    choosing = here.actor == task.hero
+    for private in range(shape.widths[shape.situation[node], task.hero]):
+        path.value[depth, private] = repeat(-np.inf if choosing and task.respond else 0.0)
+        path.exposure[depth, private] = repeat(0.0)
+    if choosing and len(ledger.visited):
+        ledger.visited[node] = True
+    if not choosing and len(ledger.flow):
+        last, seats = ledger.flowed[node], len(shape.deal)
+        if last == ledger.walk or last // seats < ledger.walk // seats:
+            ledger.flowed[node] = ledger.walk
+            _add_flow(shape, task, path, ledger, depth, node)
+
+
+@inlined
+def _add_flow(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int, node: int) -> None:
+    here = shape.situations[shape.situation[node]]
+    reach, strategy = path.reach[path.row[depth, here.actor]], task.strategies[task.seated[here.actor]]
+    for index in range(here.first_move, here.end_move):
+        entry = np.uint32(shape.start[node] + index - here.first_move)
+        ledger.flow[entry] += reach[shape.moves[index].source] * strategy[entry] * ledger.weight
+
+
+@inlined
+def _follow(shape: Shape, task: _Task, path: _Path, depth: int, child: int, walk: int) -> bool:
+    """Carries the reaches along the current edge, and says whether what lies beyond needs walking."""
+    node, seats = path.node[depth], len(shape.deal)
+    here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
+    actor, row = np.uint32(here.actor), np.uint32(seats + depth)
+    path.mover[depth + 1] = actor
+    for seat in range(seats):
+        path.row[depth + 1, seat] = path.row[depth, seat]
+    if actor == task.hero:
+        return True
+
+    before, reach, lying = path.reach[path.row[depth, actor]], path.reach[row], path.lying[row]
+    strategy, width, mass = task.strategies[task.seated[actor]], shape.widths[edge.target, actor], repeat(0.0)
+    for private in range(width):
+        reach[private] = lying[private] = repeat(0.0)
+    for index in range(edge.first_move, edge.end_move):
+        move = shape.moves[index]
+        flow = before[move.source] * strategy[np.uint32(shape.start[node] + index - here.first_move)]
+        reach[move.target] += flow
+        lying[move.target] += flow * move.lie
+        mass += flow
+    path.row[depth + 1, actor], path.mass[row] = row, mass
+
+    together = repeat(1.0)
+    for seat in range(seats):
+        if seat != task.hero:
+            together *= path.mass[path.row[depth + 1, seat]]
+    chance = largest(together)
+    if child < 0 or chance >= task.sample_below:
+        return chance > 0
+    if chance <= task.sample_below * _coin(child, node, walk):
+        return False
+    boost = task.sample_below / chance
+    path.mass[row] *= boost
+    for private in range(width):
+        reach[private] *= boost
+        lying[private] *= boost
+    return True
+
+
+@inlined
+def _coin(child: int, node: int, walk: int) -> float:
+    """A number in (0, 1]. Over the walks it is an irrational rotation, so visits are evenly spaced."""
+    turn = (child * 0.7548776662466927 + node * 0.5698402909980532 + walk * 0.6180339887498949) % 1.0
+    return 1.0 - turn
+
+
+@inlined
+def _showdown(shape: Shape, task: _Task, path: _Path, depth: int, showdown: int) -> None:
+    """Values a call made at `depth`, by summing the opponents' tallies out of the payoffs one by one."""
+    hero, accused = task.hero, path.mover[depth]
+    payoffs = task.payoffs[shape.situations[showdown].odds]
+    if_honest, lie_adds = path.worth[0], path.worth[1]
+    for total in range(len(if_honest)):
+        if_honest[total], lie_adds[total] = payoffs[0, total], payoffs[1, total]
+    if accused != hero:
+        row = path.row[depth + 1, accused]
+        _sum_out(shape, path, showdown, accused, path.reach[row], if_honest)
+        _sum_out(shape, path, showdown, accused, path.lying[row], lie_adds)
+        for total in range(len(if_honest)):
+            if_honest[total] += lie_adds[total]
+    for seat in range(len(shape.deal)):
+        if seat != hero and seat != accused:
+            _sum_out(shape, path, showdown, seat, path.reach[path.row[depth + 1, seat]], if_honest)
+            if accused == hero:
+                _convolve(path.counts, lie_adds)
+    for private in range(shape.widths[showdown, hero]):
+        tally = shape.tallies[showdown, hero, private]
+        path.value[depth + 1, private] = if_honest[tally]
+        if accused == hero:
+            path.exposure[depth, private] += lie_adds[tally]
+        path.exposure[depth + 1, private] = repeat(0.0)
+
+
+@inlined
+def _sum_out(shape: Shape, path: _Path, showdown: int, seat: int, reach: Lanes, worth: Lanes) -> None:
+    for tally in range(len(path.counts)):
+        path.counts[tally] = repeat(0.0)
+    for private in range(shape.widths[showdown, seat]):
+        path.counts[shape.tallies[showdown, seat, private]] += reach[private]
+    _convolve(path.counts, worth)
+
+
+@inlined
+def _convolve(counts: Lanes, worth: Lanes) -> None:
+    """Makes `worth[t]` what it is worth that the seats not yet summed out have t between them."""
+    for rest in range(len(worth)):
+        total = repeat(0.0)
+        for tally in range(min(len(counts), len(worth) - rest)):
+            total += counts[tally] * worth[rest + tally]
+        worth[rest] = total
+
+
+@inlined
+def _collect(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int) -> None:
+    """Brings the values from beyond the current edge back to its node."""
+    node = path.node[depth]
+    here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
+    value, beyond, exposure = path.value[depth], path.value[depth + 1], path.exposure[depth + 1]
+    if here.actor != task.hero:
+        for private in range(shape.widths[edge.target, task.hero]):
+            value[private] += beyond[private]
+        return
+    strategy = task.strategies[task.seated[task.hero]]
+    for index in range(edge.first_move, edge.end_move):
+        move, entry = shape.moves[index], np.uint32(shape.start[node] + index - here.first_move)
+        worth = beyond[move.target] + exposure[move.target] * move.lie
+        if task.respond:
+            value[move.source] = maximum(value[move.source], worth)
+        else:
+            value[move.source] += strategy[entry] * worth
+        if len(ledger.values):
+            ledger.values[entry] += worth

@@ -1,0 +1,67 @@
+"""Adding up finished matches, and the intervals that go with the totals."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+Z_95 = 1.959964
+
+
+class Estimate(NamedTuple):
+    """A mean with its 95% interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+def wilson(wins: float, matches: int) -> Estimate:
+    """Wilson's score interval. Shared wins vary less than whole ones, so for them it is on the safe side."""
+    rate, pull = min(wins / matches, 1.0), Z_95**2 / matches
+    centre = (rate + pull / 2) / (1 + pull)
+    radius = math.sqrt(rate * (1 - rate) * pull + pull**2 / 4) / (1 + pull)
+    return Estimate(rate, max(centre - radius, 0.0), min(centre + radius, 1.0))
+
+
+@dataclasses.dataclass
+class Score:
+    """Totals over matches, by player in the order of the line-up. Its size does not grow."""
+
+    players: int
+    matches: int = 0
+    capped: int = 0
+    decisions: int = 0
+
+    def __post_init__(self) -> None:
+        self.wins = np.zeros(self.players)
+        self.returns = np.zeros(self.players)
+        self.products = np.zeros((self.players, self.players))  # Of returns, for any team's variance.
+        self.places = np.zeros((self.players, self.players), int)  # [player, place]; equals share the better
+
+    def add(self, returns: np.ndarray, lasted: np.ndarray, *, capped: int, decisions: int) -> None:
+        """Counts matches, given [matches, players] returns and how long each player stayed in."""
+        returns = returns.astype(float)
+        winners = returns == returns.max(-1, keepdims=True)
+        self.wins += (winners / winners.sum(-1, keepdims=True)).sum(0)
+        self.returns += returns.sum(0)
+        self.products += returns.T @ returns
+        richer, outlasted = returns[:, None] - returns[..., None], lasted[:, None] - lasted[..., None]
+        places = ((richer > 0) | ((richer == 0) & (outlasted > 0))).sum(-1)
+        self.places += (places[..., None] == np.arange(self.players)).sum(0)
+        self.matches += len(returns)
+        self.capped += capped
+        self.decisions += decisions
+
+    def win_rate(self, team: Sequence[int]) -> Estimate:
+        """Per player of `team`. The highest return wins, and equals share the win."""
+        return Estimate(*(bound / len(team) for bound in wilson(float(self.wins[list(team)].sum()), self.matches)))
+
+    def mean_return(self, team: Sequence[int]) -> Estimate:
+        """Per player of `team`, with the normal interval."""
+        mean = float(self.returns[list(team)].mean()) / self.matches
+        variance = float(self.products[np.ix_(team, team)].mean()) / self.matches - mean**2
+        radius = Z_95 * math.sqrt(max(variance, 0.0) / max(self.matches - 1, 1))
+        return Estimate(mean, mean - radius, mean + radius)

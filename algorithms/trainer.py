@@ -1,0 +1,42 @@
+"""What every algorithm looks like to the code that runs it."""
+
+import abc
+from typing import TYPE_CHECKING, TypeAlias
+
+from open_spiel.python import policy as spiel_policy
+
+from algorithms.storage import Arrays
+
+if TYPE_CHECKING:
+    from algorithms.policies import Policy
+
+# One of ours, which plays on the batch engine, or OpenSpiel's kind, which reads a pyspiel state.
+Player: TypeAlias = "Policy | spiel_policy.Policy"
+
+Metrics = dict[str, float]
+
+
+class Trainer(abc.ABC):
+    """An algorithm at work on one game. Its constructor refuses what cannot be done, and is quick."""
+
+    unit: str  # What `done` and `budget` count.
+    budget: int
+
+    @property
+    @abc.abstractmethod
+    def done(self) -> int: ...
+
+    @abc.abstractmethod
+    def advance(self) -> Metrics:
+        """Works for a moment. The steps taken must not depend on the clock, so that runs repeat."""
+
+    @abc.abstractmethod
+    def policy(self) -> Player:
+        """The result so far."""
+
+    @abc.abstractmethod
+    def snapshot(self) -> Arrays | None:
+        """All that is needed to go on from here, or None if the algorithm can only start again."""
+
+    @abc.abstractmethod
+    def restore(self, snapshot: Arrays) -> None: ...
