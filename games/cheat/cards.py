@@ -50,3 +50,9 @@ def draw_odds(copies: int, others: int, draws: int) -> tuple[tuple[int, float], 
     """The chance of each number of `copies` among `draws` cards, when they are shuffled with `others`."""
     ways = [math.comb(copies, n) * math.comb(others, draws - n) for n in range(min(copies, draws) + 1)]
     return tuple((n, count / sum(ways)) for n, count in enumerate(ways) if count)
+
+
+@functools.lru_cache(maxsize=64)
+def undealt(dealt: tuple[int, ...], ranks: int, suits: int) -> Counts:
+    """What is left of the deck after some hands, whose counts are listed end to end."""
+    return tuple([suits - sum(dealt[rank::ranks]) for rank in range(ranks)])

@@ -2,12 +2,13 @@
 
 import dataclasses
 import functools
+import itertools
 import operator
 import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from games.cheat.cards import RANK_NAMES, Counts, Turn, draw_odds, moved, spread
+from games.cheat.cards import RANK_NAMES, Counts, Turn, draw_odds, moved, spread, undealt
 from games.cheat.redeal import redeal
 from games.core.errors import InputError
 from games.core.rules import CHANCE, TERMINAL, Rules, parameter, share
@@ -51,15 +52,15 @@ class Cheat(Rules[State]):
     def hand_size(self) -> int:
         return self.deck_size // self.players
 
-    @property
+    @functools.cached_property
     def done(self) -> int:
         return self.ranks
 
-    @property
+    @functools.cached_property
     def accept(self) -> int:
         return self.ranks + 1
 
-    @property
+    @functools.cached_property
     def call(self) -> int:
         return self.ranks + 2
 
@@ -104,25 +105,14 @@ class Cheat(Rules[State]):
     def legal_actions(self, state: State) -> Sequence[int]:
         if state.claim:
             return self.accept, self.call
-        chosen, hand, rank = state.chosen, state.hands[self.claimer(state)], self.rank(state)
-        held = hand[rank:] + hand[:rank]
-        if not chosen:
-            return [action for action, count in enumerate(held) if count]
-        if len(chosen) == self.suits:
-            return (self.done,)
-        # Cards are chosen in rising order, so there is one way to make each play.
-        latest = (chosen[-1] - rank) % self.ranks
-        first = latest if held[latest] > chosen.count(chosen[-1]) else latest + 1
-        return [action for action in range(first, self.ranks) if held[action]] + [self.done]
+        turns = len(state.past)
+        return _choices(state.hands[turns % self.players], state.chosen, turns % self.ranks, self.suits)
 
     def chance_outcomes(self, state: State) -> Sequence[tuple[int, float]]:
-        seat, rank = divmod(len(state.dealt), self.ranks)
-        earlier, hand = state.dealt[: seat * self.ranks], state.dealt[seat * self.ranks :]
-        copies, *higher = self._undealt(earlier)[rank:]
-        return draw_odds(copies, sum(higher), self.hand_size - sum(hand))
-
-    def _undealt(self, dealt: tuple[int, ...]) -> Counts:
-        return tuple([self.suits - sum(dealt[rank :: self.ranks]) for rank in range(self.ranks)])
+        rank = len(state.dealt) % self.ranks
+        start = len(state.dealt) - rank
+        stock = undealt(state.dealt[:start], self.ranks, self.suits)
+        return draw_odds(stock[rank], sum(stock[rank + 1 :]), self.hand_size - sum(state.dealt[start:]))
 
     def hands_dealt(self, dealt: tuple[int, ...]) -> tuple[Counts, ...]:
         """Each seat's first hand. Nobody looks at their cards before the deal is complete."""
@@ -138,7 +128,7 @@ class Cheat(Rules[State]):
             dealt = (*dealt, action)
             if len(dealt) < self.players * self.ranks:
                 return State(dealt, hands, pile)
-            return State(dealt, self.hands_dealt(dealt), self._undealt(dealt))
+            return State(dealt, self.hands_dealt(dealt), undealt(dealt, self.ranks, self.suits))
         if action == self.done:
             return State(dealt, hands, pile, past, chosen, len(chosen))
         return State(dealt, hands, pile, past, (*chosen, (len(past) + action) % self.ranks))
@@ -176,7 +166,9 @@ class Cheat(Rules[State]):
         if self.player(state) == CHANCE:
             return self._deal_again(len(state.dealt), rng)
         hands = self.hands_dealt(state.dealt)
-        hands, plays, held = redeal(hands, self._undealt(state.dealt), state.past, seat, rng)
+        hands, plays, held = redeal(
+            hands, undealt(state.dealt, self.ranks, self.suits), state.past, seat, rng
+        )
         history = [count for hand in hands for count in hand]
         for turn, cards in zip(state.past, plays, strict=True):
             history += [*self._choose(cards, turn.rank), self.done, self.call if turn.called else self.accept]
@@ -195,3 +187,16 @@ class Cheat(Rules[State]):
     def _choose(self, cards: Sequence[int], rank: int) -> list[int]:
         """The actions that choose `cards` when `rank` is claimed."""
         return sorted((card - rank) % self.ranks for card in cards)
+
+
+@functools.lru_cache(maxsize=1024)
+def _choices(hand: Counts, chosen: tuple[int, ...], rank: int, suits: int) -> Sequence[int]:
+    """The actions of a play under way. Cards are chosen in rising order, so each play has one way."""
+    held, done = hand[rank:] + hand[:rank], len(hand)
+    if not chosen:
+        return tuple(itertools.compress(range(done), held))
+    if len(chosen) == suits:
+        return (done,)
+    latest = (chosen[-1] - rank) % len(hand)
+    first = latest if held[latest] > chosen.count(chosen[-1]) else latest + 1
+    return (*itertools.compress(range(first, done), held[first:]), done)
