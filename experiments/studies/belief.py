@@ -1,0 +1,147 @@
+"""Lie's belief agent: how it fares, what each of its parts adds, and how well it judges claims."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+import games
+from algorithms import arena
+from algorithms.policies import BotPolicy, Policy, pytree, sample
+from algorithms.scores import Z_95, Estimate
+from algorithms.seating import arrangements
+from games.cheat import belief
+from games.core.engine import Engine, Observation, Table, select
+from games.core.kit import Kit
+
+BOTS = ("random", "honest", "belief")
+BINS = 10
+
+
+@pytree
+class _Agent(Policy):
+    """`belief` with its options as arrays, so that all the ablations share one compilation."""
+
+    parts: belief.Parts
+
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        return belief.probabilities(observation, legal, **self.parts._asdict())
+
+
+def duel(player: str, opponents: Sequence[str], *, matches: int = 4000, seed: int = 1) -> dict[str, Any]:
+    """One seat of the bot `player` against one seat of each of `opponents`."""
+    bots = _bots(_kit(1 + len(opponents)))
+    result = _play([bots[name] for name in (player, *opponents)], matches=matches, seed=seed)
+    return {"player": player, "opponents": list(opponents)} | result
+
+
+def ablations(
+    opponents: Sequence[str] = BOTS,
+    *,
+    parts: Sequence[str] = belief.Parts._fields,
+    matches: int = 6000,
+    seed: int = 1,
+) -> list[dict[str, Any]]:
+    """The whole agent, and then the agent without each part. `adds` is the win rate that the part brings."""
+    bots = _bots(_kit(1 + len(opponents)))
+    table = [bots[name] for name in opponents]
+    rows: list[dict[str, Any]] = [
+        {"without": None} | _play([_Agent(belief.Parts()), *table], matches=matches, seed=seed)
+    ]
+    for offset, part in enumerate(parts, 1):
+        row = _play([_Agent(belief.Parts(**{part: 0.0})), *table], matches=matches, seed=seed + offset)
+        rates = rows[0]["win_rate"]["mean"], row["win_rate"]["mean"]
+        error = math.sqrt(sum(rate * (1 - rate) for rate in rates) / matches)
+        rows.append({"without": part, "adds": _around(rates[0] - rates[1], error)} | row)
+    return rows
+
+
+def calibration(opponents: Sequence[str] = BOTS, *, matches: int = 1000, seed: int = 1) -> dict[str, Any]:
+    """The agent's lie probabilities beside the truth, at a table of three of each opponent and at `all`."""
+    kit, tallies = _kit(4), {}
+    bots = _bots(kit)
+    for offset, name in enumerate(opponents):
+        key = jax.random.key(seed + offset)
+        tallies[name] = np.asarray(
+            _tally(kit.engine, [bots[bot] for bot in BOTS], BOTS.index(name), matches, key), float
+        )
+    tallies["all"] = np.concatenate(list(tallies.values()))
+    return {name: _summarise(tally) for name, tally in tallies.items()}
+
+
+def _kit(players: int) -> Kit:
+    return games.kit(games.load(f"cheat(players={players})"))
+
+
+def _bots(kit: Kit) -> dict[str, Policy]:
+    return {name: BotPolicy(bot) for name, bot in kit.bots.items()}
+
+
+def _play(line_up: Sequence[Policy], *, matches: int, seed: int) -> dict[str, Any]:
+    """How the first of the line-up fares, with the seats shuffled."""
+    seats = arrangements("shuffled", len(line_up))
+    score = arena.play(_kit(len(line_up)).engine, line_up, seats, matches=matches, seed=seed)
+    return {"matches": score.matches, "capped": score.capped, "win_rate": score.win_rate([0])._asdict()}
+
+
+@functools.partial(jax.jit, static_argnames=("engine", "matches"))
+def _tally(engine: Engine, bots: list[Policy], opponent: int, matches: int, key: jax.Array) -> jax.Array:
+    """[matches, BINS, 4]: sums of 1, forecast, lie and squared error over the claims that the agent met."""
+    seats = jnp.arange(matches) % engine.rules.players
+
+    def judge(table: Table, seat: jax.Array) -> jax.Array:
+        parts, state = belief.Parts(), table.state
+        forecast = belief.lie_probability(belief.assess(engine.observe(table), parts), parts)
+        lie = state.chosen[0] < state.claim
+        counted = (table.player == seat) & (state.claim > 0) & ~table.done
+        bin_ = jax.nn.one_hot(jnp.minimum(forecast * BINS, BINS - 1).astype(int), BINS)
+        return counted * jnp.outer(bin_, jnp.array([1, forecast, lie, (forecast - lie) ** 2]))
+
+    def step(carry: tuple[Table, jax.Array, jax.Array]) -> tuple[Table, jax.Array, jax.Array]:
+        tables, sums, key = carry
+        keys = jax.random.split(key, matches + 2)
+        movers = jnp.where(tables.player == seats, BOTS.index("belief"), opponent)
+        actions = sample(keys[0], arena.policy_at(bots, movers, engine, tables))
+        stepped = jax.vmap(select)(tables.done, tables, jax.vmap(engine.step)(tables, actions, keys[2:]))
+        return stepped, sums + jax.vmap(judge)(tables, seats), keys[1]
+
+    keys = jax.random.split(key, matches + 1)
+    start = jax.vmap(engine.init)(keys[1:]), jnp.zeros((matches, BINS, 4)), keys[0]
+    return jax.lax.while_loop(lambda carry: ~carry[0].done.all(), step, start)[1]
+
+
+def _summarise(tally: np.ndarray) -> dict[str, Any]:
+    claims, forecasts, lies, errors = np.moveaxis(tally, -1, 0)  # Each is [matches, BINS].
+    lie_rate = float(lies.sum() / claims.sum())
+    return {
+        "claims": int(claims.sum()),
+        "forecast": float(forecasts.sum() / claims.sum()),
+        "lie_rate": lie_rate,
+        "brier": _ratio(errors.sum(1), claims.sum(1)),
+        "brier_of_lie_rate": lie_rate * (1 - lie_rate),
+        "calibration_error": float(np.abs((forecasts - lies).sum(0)).sum() / claims.sum()),
+        "bins": [
+            {
+                "from": index / BINS,
+                "claims": int(claims[:, index].sum()),
+                "forecast": float(forecasts[:, index].sum() / claims[:, index].sum()),
+                "lie_rate": _ratio(lies[:, index], claims[:, index]),
+            }
+            for index in range(BINS)
+            if claims[:, index].any()
+        ],
+    }
+
+
+def _ratio(totals: np.ndarray, claims: np.ndarray) -> dict[str, float]:
+    """A mean over claims, from sums by match. Matches are independent, but the claims in one are not."""
+    mean = totals.sum() / claims.sum()
+    return _around(float(mean), float(np.linalg.norm(totals - mean * claims) / claims.sum()))
+
+
+def _around(mean: float, error: float) -> dict[str, float]:
+    return Estimate(mean, mean - Z_95 * error, mean + Z_95 * error)._asdict()
