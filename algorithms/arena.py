@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -19,18 +19,24 @@ STEPS_PER_VISIT = 16  # How long the tables play before finished ones are counte
 Recorder = Callable[[Sequence[int], list[int], list[float]], None]
 
 
-class _Match(NamedTuple):
-    table: Table
-    lasted: jax.Array  # [seats] how many decisions each seat has stayed in for
+class _Matches(NamedTuple):
+    tables: Table  # [tables, ...]
+    lasted: jax.Array  # [tables, seats] how many decisions each seat has stayed in for
+    key: jax.Array
+
+
+@functools.partial(jax.jit, static_argnames="engine")
+def _consult(policy: Policy, engine: Engine, tables: Table) -> jax.Array:
+    return policy(jax.vmap(engine.observe)(tables), jax.vmap(engine.legal)(tables))
+
+
+def _pick(options: Sequence[jax.Array], chosen: jax.Array) -> jax.Array:
+    return jnp.select([(chosen == index)[:, None] for index in range(len(options))], options)
 
 
 def policy_at(policies: Sequence[Policy], chosen: jax.Array, engine: Engine, tables: Table) -> jax.Array:
     """[tables, actions]: the probabilities of policy `chosen[t]` at each table t."""
-    observations, legal = jax.vmap(engine.observe)(tables), jax.vmap(engine.legal)(tables)
-    probabilities = policies[0](observations, legal)
-    for index, policy in enumerate(policies[1:], 1):
-        probabilities = jnp.where((chosen == index)[:, None], policy(observations, legal), probabilities)
-    return probabilities
+    return _pick([_consult(policy, engine, tables) for policy in policies], chosen)
 
 
 def distinct(line_up: Sequence[Policy]) -> tuple[list[Policy], np.ndarray]:
@@ -40,38 +46,31 @@ def distinct(line_up: Sequence[Policy]) -> tuple[list[Policy], np.ndarray]:
 
 
 @functools.partial(jax.jit, static_argnames=("engine", "count"))
-def _new_matches(engine: Engine, count: int, key: jax.Array) -> _Match:
-    tables = jax.vmap(engine.init)(jax.random.split(key, count))
-    return _Match(tables, jnp.zeros(tables.alive.shape, jnp.int32))
+def _deal(engine: Engine, count: int, key: jax.Array) -> _Matches:
+    keys = jax.random.split(key, count + 1)
+    tables = jax.vmap(engine.init)(keys[1:])
+    return _Matches(tables, jnp.zeros(tables.alive.shape, jnp.int32), keys[0])
 
 
-@functools.partial(jax.jit, static_argnames=("engine", "record"))
-def _visit(
-    engine: Engine,
-    policies: list[Policy],
-    seated: jax.Array,
-    matches: _Match,
-    restart: jax.Array,
-    key: jax.Array,
-    *,
-    record: bool,
-) -> tuple[_Match, jax.Array | None]:
-    """Restarts some tables, and plays on at all. Also returns [tables, n] history, where -1 is nothing."""
-    count = len(seated)
-    deal_key, play_key = jax.random.split(key)
-    matches = jax.vmap(select)(restart, _new_matches(engine, count, deal_key), matches)
-    deals = jnp.where(restart[:, None], matches.table.chance, -1)
+@jax.jit
+def _replace(restart: jax.Array, new: _Matches, old: _Matches) -> _Matches:
+    return _Matches(*jax.vmap(select)(restart, new[:2], old[:2]), new.key)
 
-    def step(matches: _Match, key: jax.Array) -> tuple[_Match, jax.Array | None]:
-        tables, lasted = matches
-        keys = jax.random.split(key, count + 1)
-        actions = sample(keys[0], policy_at(policies, seated[jnp.arange(count), tables.player], engine, tables))
-        stepped = _Match(jax.vmap(engine.step)(tables, actions, keys[1:]), lasted + tables.alive)
-        history = jnp.where(tables.done[:, None], -1, jnp.column_stack([actions, stepped.table.chance]))
-        return jax.vmap(select)(tables.done, matches, stepped), history if record else None
 
-    matches, history = jax.lax.scan(step, matches, jax.random.split(play_key, STEPS_PER_VISIT))
-    return matches, None if history is None else jnp.hstack([deals, history.swapaxes(0, 1).reshape(count, -1)])
+# Each policy is compiled apart from this, so that a new line-up of known policies compiles nothing.
+@functools.partial(jax.jit, static_argnames="engine")
+def _step(
+    engine: Engine, matches: _Matches, seated: jax.Array, options: list[jax.Array]
+) -> tuple[_Matches, jax.Array]:
+    """Plays a decision at each table. Also returns what it adds to the histories, where -1 is nothing."""
+    tables, lasted, key = matches
+    keys = jax.random.split(key, len(seated) + 2)
+    actions = sample(keys[1], _pick(options, seated[jnp.arange(len(seated)), tables.player]))
+    stepped = jax.vmap(engine.step)(tables, actions, keys[2:])
+    history = jnp.where(tables.done[:, None], -1, jnp.column_stack([actions, stepped.chance]))
+    return _Matches(
+        *jax.vmap(select)(tables.done, (tables, lasted), (stepped, lasted + tables.alive)), keys[0]
+    ), history
 
 
 def play(
@@ -88,19 +87,25 @@ def play(
     policies, uses = distinct(line_up)
     rng, score = np.random.default_rng(seed), Score(len(line_up))
     count = TABLES if matches > TABLES // 4 else TABLES // 16
-    current = _new_matches(engine, count, jax.random.key(0))
+    current = _deal(engine, count, jax.random.key(rng.integers(2**31)))
     sitting, busy = np.zeros((count, len(line_up)), int), np.zeros(count, bool)
     histories: list[list[int]] = [[] for _ in range(count)]
     while score.matches < matches:
         restart = ~busy & (np.cumsum(~busy) <= matches - score.matches - busy.sum())
-        sitting[restart] = rng.choice(arrangements, restart.sum())
-        key = jax.random.wrap_key_data(rng.integers(2**32, size=2, dtype=np.uint32))
-        current, moves = _visit(engine, policies, uses[sitting], current, restart, key, record=bool(record))
-        tables, lasted = jax.device_get(current)
+        sitting[restart] = arrangements[rng.integers(len(arrangements), size=restart.sum())]
+        current = _replace(restart, _deal(engine, count, current.key), current)
+        seated = jnp.asarray(uses[sitting])
+        moves: list[Any] = [np.where(restart[:, None], current.tables.chance, -1)] if record else []
+        for _ in range(STEPS_PER_VISIT):
+            current, history = _step(
+                engine, current, seated, [_consult(each, engine, current.tables) for each in policies]
+            )
+            moves.append(history)
+        tables, lasted = jax.device_get((current.tables._replace(state=None), current.lasted))
         busy |= restart
         finished = busy & tables.done
         if record:
-            for table, row in zip(np.flatnonzero(busy), np.asarray(moves)[busy], strict=True):
+            for table, row in zip(np.flatnonzero(busy), np.hstack(moves)[busy], strict=True):
                 histories[table] += row[row >= 0].tolist()
                 if finished[table]:
                     record(sitting[table].tolist(), histories[table], tables.rewards[table].tolist())

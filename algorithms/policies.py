@@ -6,6 +6,7 @@ its arrays change.
 
 import abc
 import dataclasses
+from collections.abc import Sequence
 from typing import Any, TypeVar, dataclass_transform
 
 import jax
@@ -81,6 +82,27 @@ class TablePolicy(Policy):
         weights = self.weights[self.abstraction.index(observation)] * legal
         return uniform(jnp.where(weights.sum() > 0, weights, legal))
 
+    @property
+    def memory(self) -> int | None:
+        return self.abstraction.memory
+
+
+@pytree
+class Identity:
+    """An extra input that tells a network which of its training opponents sits in each other seat."""
+
+    around: jax.Array  # [seats - 1, names], from the next seat on
+    names: tuple[str, ...] = static()
+
+    @classmethod
+    def unknown(cls, names: tuple[str, ...], seats: int) -> "Identity":
+        return cls(jnp.full((seats - 1, len(names)), 1 / len(names)), names)
+
+    def told(self, others: Sequence[str]) -> "Identity":
+        """A stranger could be any of them."""
+        rows = [[other == name or other not in self.names for name in self.names] for other in others]
+        return Identity(uniform(jnp.array(rows)), self.names)
+
 
 @pytree
 class NetworkPolicy(Policy):
@@ -90,9 +112,13 @@ class NetworkPolicy(Policy):
     encoding_name: str = static()
     encoding: Encoding = static()
     outputs_values: bool = static(default=False)
+    identity: Identity | None = None
 
     def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
-        outputs = forward(self.layers, self.encoding(observation))
+        features = self.encoding(observation)
+        outputs = forward(
+            self.layers, jnp.append(features, self.identity.around) if self.identity else features
+        )
         return most_likely(outputs, legal) if self.outputs_values else jax.nn.softmax(mask(outputs, legal))
 
 

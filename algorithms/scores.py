@@ -55,9 +55,18 @@ class Score:
         self.capped += capped
         self.decisions += decisions
 
+    def __add__(self, other: "Score") -> "Score":
+        total = Score(self.players)
+        vars(total).update(
+            {name: own + vars(other)[name] for name, own in vars(self).items() if name != "players"}
+        )
+        return total
+
     def win_rate(self, team: Sequence[int]) -> Estimate:
         """Per player of `team`. The highest return wins, and equals share the win."""
-        return Estimate(*(bound / len(team) for bound in wilson(float(self.wins[list(team)].sum()), self.matches)))
+        return Estimate(
+            *(bound / len(team) for bound in wilson(float(self.wins[list(team)].sum()), self.matches))
+        )
 
     def mean_return(self, team: Sequence[int]) -> Estimate:
         """Per player of `team`, with the normal interval."""

@@ -12,7 +12,9 @@ from games.core.errors import InputError, check_name
 T = TypeVar("T")
 
 
-def setting(default: T, help: str, low: float | None = None, high: float | None = None, *, among: Sequence[str] = ()) -> T:
+def setting(
+    default: T, help: str, low: float | None = None, high: float | None = None, *, among: Sequence[str] = ()
+) -> T:
     """Declares a setting with its help text and its limits, which apply to each item of a tuple."""
     return dataclasses.field(default=default, metadata={"help": help, "limits": (low, high), "among": among})
 
@@ -35,15 +37,22 @@ class Settings:
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class CfrSettings(Settings):
     iterations: tuple[int, ...] = setting(
-        (10_000, 50_000, 200_000), "Iterations for rounds of 2, 3, ... players; the last serves any larger.", 1, 10**9
+        (10_000, 50_000, 200_000),
+        "Iterations for rounds of 2, 3, ... players; the last serves any larger.",
+        1,
+        10**9,
     )
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class SolveSettings(Settings):
     target: float = setting(1e-3, "The whole-match exploitability to stop at, as a win probability.", 1e-7, 1)
-    max_iterations: int = setting(2_000, "The most iterations on one standing, even if short of the target.", 1, 10**6)
-    tolerance: float = setting(1e-7, "How much detail the stored policy may drop; less makes a larger file.", 0, 1)
+    max_iterations: int = setting(
+        2_000, "The most iterations on one standing, even if short of the target.", 1, 10**6
+    )
+    tolerance: float = setting(
+        1e-7, "How much detail the stored policy may drop; less makes a larger file.", 0, 1
+    )
     memory: int = setting(0, "How many of a round's latest moves to remember; 0 is all.", 0, 100)
 
 
@@ -54,13 +63,19 @@ class LearnerSettings(Settings):
     matches: int = setting(400_000, "Matches to train on.", 1, 10**9)
     tables: int = setting(128, "Matches played at once.", 1, 16_384)
     encoding: str = setting("full", "The network's input: `full`, or another of the game's encodings.")
-    reward: str = setting("final", "`final` for the game's own returns, or another of the game's reward schemes.")
+    reward: str = setting(
+        "final", "`final` for the game's own returns, or another of the game's reward schemes."
+    )
     hidden: tuple[int, ...] = setting((64, 64), "Widths of the hidden layers.", 1, 4_096)
     learning_rate: float = setting(1e-3, "Adam's step size.", 1e-9, 10**3)
-    learning_rate_end: float = setting(1.0, "The share of the step size left at the end; it falls linearly.", 0, 1)
+    learning_rate_end: float = setting(
+        1.0, "The share of the step size left at the end; it falls linearly.", 0, 1
+    )
     max_gradient_norm: float = setting(1.0, "Gradients are clipped to this norm.", 1e-6, 10**9)
     weight_decay: float = setting(0.0, "AdamW's weight decay.", 0, 1)
-    opponents: tuple[str, ...] = setting((), "Policy specs of fixed players for the other seats; none is self-play.")
+    opponents: tuple[str, ...] = setting(
+        (), "Policy specs of fixed players for the other seats; none is self-play."
+    )
     opponent_identity: bool = setting(False, "Whether the input says which fixed player sits in each seat.")
 
 
@@ -77,12 +92,28 @@ class DdqnSettings(LearnerSettings):
     warm_up: int = setting(0, "Matches played at the first epsilon before learning starts.", 0, 10**9)
     epsilon_start: float = setting(1.0, "The first chance of a random action.", 0, 1)
     epsilon_end: float = setting(0.1, "The last chance of a random action.", 0, 1)
-    epsilon_decay: float = setting(0.0, "Matches for epsilon to decay by 1/e; 0 is linear over the run.", 0, 10**9)
+    epsilon_decay: float = setting(
+        0.0, "Matches for epsilon to decay by 1/e; 0 is linear over the run.", 0, 10**9
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fewer, more = sorted((self.tables, self.decisions_per_update))
+        if more % fewer:
+            raise InputError(
+                f"One of tables and decisions_per_update must divide the other, unlike {fewer} and {more}."
+            )
+        if self.warm_up >= self.matches:
+            raise InputError(f"warm_up ({self.warm_up:,}) must be less than matches ({self.matches:,}).")
+        if self.replay_size < self.tables:
+            raise InputError(f"replay_size ({self.replay_size:,}) must be at least tables ({self.tables:,}).")
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class NfspSettings(DdqnSettings):
-    eta: float = setting(0.1, "The chance of playing the best response rather than the average policy.", 1e-6, 1)
+    eta: float = setting(
+        0.1, "The chance of playing the best response rather than the average policy.", 1e-6, 1
+    )
     anticipate: str = setting("match", "How often that choice is made anew.", among=("match", "decision"))
     reservoir_size: int = setting(400_000, "Best-response decisions kept for the average policy.", 1, 10**7)
     average_batch_size: int = setting(256, "Decisions per update of the average policy.", 1, 65_536)
@@ -98,4 +129,8 @@ class MmdSettings(LearnerSettings):
     magnet: float = setting(0.05, "The first weight of the pull towards uniform play.", 0, 100)
     magnet_end: float = setting(0.01, "Its last weight; it falls geometrically.", 0, 100)
     proximity: float = setting(0.05, "The weight of the divergence from the policy that played.", 0, 100)
-    value_weight: float = setting(0.5, "The weight of the critic's loss.", 0, 100)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.minibatches > self.rollout * self.tables:
+            raise InputError(f"minibatches ({self.minibatches:,}) must be at most rollout times tables.")

@@ -24,7 +24,18 @@ Header = dict[str, Any]
 
 def cache_folder() -> pathlib.Path:
     """Where compiled kernels and solutions made on demand are kept."""
-    return pathlib.Path(os.environ.get("BLUFFING_GAMES_CACHE") or platformdirs.user_cache_dir("bluffing-games"))
+    return pathlib.Path(
+        os.environ.get("BLUFFING_GAMES_CACHE") or platformdirs.user_cache_dir("bluffing-games")
+    )
+
+
+def keep_compiled_code() -> None:
+    """Has JAX cache what it compiles, unless the user has set that up. Call it before importing JAX."""
+    with contextlib.suppress(OSError):
+        (folder := cache_folder() / "jax").mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", str(folder))
+            os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.05")
 
 
 @contextlib.contextmanager
@@ -49,7 +60,9 @@ def write_text(path: pathlib.Path, text: str) -> None:
         scratch.write_text(text, encoding="utf-8", newline="")
 
 
-def write_arrays(path: pathlib.Path, header: Header, arrays: Mapping[str, Any], *, compress: bool = True) -> None:
+def write_arrays(
+    path: pathlib.Path, header: Header, arrays: Mapping[str, Any], *, compress: bool = True
+) -> None:
     """Writes an .npz file whose array `header` is JSON text."""
     text = json.dumps({"format_version": FORMAT_VERSION, **header})
     with replacing(path) as scratch, scratch.open("wb") as file:
@@ -71,7 +84,18 @@ def read_arrays(path: pathlib.Path, content: str) -> tuple[Header, Arrays]:
             return header, {name: file[name] for name in file.files if name != "header"}
     except (InputError, FileNotFoundError, PermissionError):
         raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, MemoryError, OSError, RuntimeError, SyntaxError, TypeError, ValueError):
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        MemoryError,
+        OSError,
+        RuntimeError,
+        SyntaxError,
+        TypeError,
+        ValueError,
+    ):
         raise InputError(f"{path} is damaged, or is not a {content} file of this project.") from None
 
 

@@ -21,6 +21,7 @@ class Trainer(abc.ABC):
 
     unit: str  # What `done` and `budget` count.
     budget: int
+    anytime = True  # Whether `policy` can play before the budget is spent.
 
     @property
     @abc.abstractmethod

@@ -20,7 +20,15 @@ def make_base(tree: Tree, strategy: np.ndarray, *, tolerance: float) -> np.ndarr
     return _round_off(tree, strategy, strategy, nothing, np.ones(1), tolerance)[0]
 
 
-def make_patches(tree: Tree, strategy: np.ndarray, base: np.ndarray, stakes: np.ndarray, *, tolerance: float, reached_by: np.ndarray) -> list[Patch]:
+def make_patches(
+    tree: Tree,
+    strategy: np.ndarray,
+    base: np.ndarray,
+    stakes: np.ndarray,
+    *,
+    tolerance: float,
+    reached_by: np.ndarray,
+) -> list[Patch]:
     """One patch for each of `stakes`, the lanes' weights in the whole match.
 
     A probability is kept to within `tolerance` divided by its lane's stakes and by how often its
@@ -34,12 +42,28 @@ def make_patches(tree: Tree, strategy: np.ndarray, base: np.ndarray, stakes: np.
     return patches
 
 
-def _round_off(tree: Tree, strategy: np.ndarray, reached_by: np.ndarray, base: np.ndarray, stakes: np.ndarray, tolerance: float) -> np.ndarray:
+def _round_off(
+    tree: Tree,
+    strategy: np.ndarray,
+    reached_by: np.ndarray,
+    base: np.ndarray,
+    stakes: np.ndarray,
+    tolerance: float,
+) -> np.ndarray:
     width = tree.shape.deal.shape[1]
     reach, exposure = lanes.zeros(tree.nodes, tree.seats, width), lanes.zeros(tree.nodes)
     _trace_reach(tree.shape, reached_by, reach, exposure, lanes.zeros(tree.seats), tree.memory is None)
     weights = np.zeros((len(stakes), tree.entries), np.uint16)
-    _quantise(tree.shape, strategy, base, reach, exposure, stakes / max(tolerance, 1e-30), weights, np.zeros((3, width)))
+    _quantise(
+        tree.shape,
+        strategy,
+        base,
+        reach,
+        exposure,
+        stakes / max(tolerance, 1e-30),
+        weights,
+        np.zeros((3, width)),
+    )
     return weights
 
 
@@ -49,20 +73,32 @@ def expand(tree: Tree, base: np.ndarray, patches: Sequence[Patch]) -> np.ndarray
     table[:] = base.astype(np.float32)[:, None]
     for lane, patch in enumerate(patches):
         end = lane + 1 if lane + 1 < len(patches) else lanes.LANES
-        _overlay(tree.shape, patch.nodes, patch.weights, table, lane, end, np.zeros(tree.shape.deal.shape[1], bool))
+        _overlay(
+            tree.shape, patch.nodes, patch.weights, table, lane, end, np.zeros(tree.shape.deal.shape[1], bool)
+        )
     return normalise(tree, table)
 
 
 @kernel
 def _trace_reach(
-    shape: Shape, strategies: np.ndarray, reaches: np.ndarray, exposures: np.ndarray, scratch: np.ndarray, exact: bool
+    shape: Shape,
+    strategies: np.ndarray,
+    reaches: np.ndarray,
+    exposures: np.ndarray,
+    scratch: np.ndarray,
+    exact: bool,
 ) -> None:
     """Finds every seat's reach at every node, and each node's *exposure*.
 
     That is the chance that the seats other than its actor bring play there, if one of them tries to.
     Where histories share nodes, every state counts as fully met.
     """
-    strategy, reach, exposure, mass = as_lanes(strategies), as_lanes(reaches), as_lanes(exposures), as_lanes(scratch)
+    strategy, reach, exposure, mass = (
+        as_lanes(strategies),
+        as_lanes(reaches),
+        as_lanes(exposures),
+        as_lanes(scratch),
+    )
     seats, width = shape.deal.shape
     for node in range(len(shape.situation)):
         here = shape.situations[shape.situation[node]]
@@ -86,7 +122,9 @@ def _trace_reach(
                         reach[child, seat, private] = reach[node, seat, private]
                 chances = strategy[shape.start[node] + edge.first_move - here.first_move :]
                 for slot, move in enumerate(shape.moves[edge.first_move : edge.end_move]):
-                    reach[child, here.actor, move.target] += reach[node, here.actor, move.source] * chances[slot]
+                    reach[child, here.actor, move.target] += (
+                        reach[node, here.actor, move.source] * chances[slot]
+                    )
 
 
 @kernel
@@ -101,10 +139,14 @@ def _quantise(
         for lane in range(len(precision)):
             for private in range(shape.widths[shape.situation[node], here.actor]):
                 distance[private] = 0
-                allowed[private] = 1 / (precision[lane] * exposure[node, lane] * reach[node, here.actor, private, lane])
+                allowed[private] = 1 / (
+                    precision[lane] * exposure[node, lane] * reach[node, here.actor, private, lane]
+                )
                 step[private] = _power_of_two_below(allowed[private] * ONE)
             for slot, move in enumerate(moves):
-                distance[move.source] = max(distance[move.source], abs(strategy[start + slot, lane] - base[start + slot]))
+                distance[move.source] = max(
+                    distance[move.source], abs(strategy[start + slot, lane] - base[start + slot])
+                )
             for slot, move in enumerate(moves):
                 if distance[move.source] >= allowed[move.source]:
                     # A state's likeliest move has at least 1 / choices, which must not round to zero.
@@ -122,7 +164,13 @@ def _power_of_two_below(limit: float) -> int:
 
 @kernel
 def _overlay(
-    shape: Shape, nodes: np.ndarray, weights: np.ndarray, table: np.ndarray, first_lane: int, end_lane: int, patched: np.ndarray
+    shape: Shape,
+    nodes: np.ndarray,
+    weights: np.ndarray,
+    table: np.ndarray,
+    first_lane: int,
+    end_lane: int,
+    patched: np.ndarray,
 ) -> None:
     offset = 0
     for node in nodes:

@@ -15,7 +15,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-LANES = 16
+from algorithms.exact.tree import LANES
+
 _BYTES = LANES * 4
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _INDICES = ir.VectorType(ir.IntType(32), LANES)
@@ -125,7 +126,9 @@ def largest(typing_context: Any, lanes: Any) -> Any:
 def _define_operator(instruction: str, *operators: Callable[..., Any]) -> None:
     @intrinsic
     def apply(typing_context: Any, a: Any, b: Any) -> Any:
-        return _LANES(a, b), _lanewise(lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"]))
+        return _LANES(a, b), _lanewise(
+            lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"])
+        )
 
     for symbol in operators:
         overload(symbol, strict=False, jit_options={"forceinline": True})(

@@ -19,7 +19,6 @@ AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
 PULL = 0.03  # The share of the way to the average strategy that each update adds.
 TREMBLE = 1e-4  # Each move keeps this chance, divided by t, so lines off equilibrium get answers too.
 WARM_ITERATIONS = 20  # A warm start counts as this many iterations.
-WARM_REGRET = 1.0
 TINY = 1e-30
 
 
@@ -70,14 +69,17 @@ class RoundSolver:
         return normalise(self.tree, average)
 
     def warm_start(self) -> WarmStart:
-        """Lane 0, made light enough to give way to other payoffs."""
+        """Lane 0, with an average light enough to give way to other payoffs."""
         youth = WARM_ITERATIONS / max(self.iterations, WARM_ITERATIONS)
         flow = self.ledger.flow[:, 0] * np.float32(youth ** (AVERAGE_POWER + 1))
-        return WarmStart(self.regrets[:, 0] * np.float32(WARM_REGRET), self.strategy[:, 0].copy(), flow)
+        return WarmStart(self.regrets[:, 0].copy(), self.strategy[:, 0].copy(), flow)
 
     def measure(self, strategy: np.ndarray, *, respond: bool = False) -> np.ndarray:
         """[seats, standings]: the exact value of `strategy` to each seat, or of a best response to it."""
-        values = [walk(self.tree, strategy[None], own, seat, respond=respond) for seat, own in enumerate(self.payoffs)]
+        values = [
+            walk(self.tree, strategy[None], own, seat, respond=respond)
+            for seat, own in enumerate(self.payoffs)
+        ]
         return np.array(values)[:, : self.centres.shape[1]] * self.stakes + self.centres
 
     def gaps(self, strategy: np.ndarray) -> np.ndarray:

@@ -23,7 +23,9 @@ class ResponseKeeper:
     solution: Solution
     chain: Chain
 
-    def __call__(self, group: Sequence[Standing], tree: Tree, opponents: np.ndarray, values: np.ndarray) -> None:
+    def __call__(
+        self, group: Sequence[Standing], tree: Tree, opponents: np.ndarray, values: np.ndarray
+    ) -> None:
         _keep_best(tree.shape, values, lanes.zeros(tree.shape.deal.shape[1]))
         kind = self.solution.model.round(group[0])
         if kind not in self.solution.bases:
@@ -46,7 +48,10 @@ def _keep_best(shape: Shape, all_values: np.ndarray, scratch: np.ndarray) -> Non
     best = as_lanes(scratch)
     for node in range(len(shape.situation)):
         here = shape.situations[shape.situation[node]]
-        moves, values = shape.moves[here.first_move : here.end_move], as_lanes(all_values)[shape.start[node] :]
+        moves, values = (
+            shape.moves[here.first_move : here.end_move],
+            as_lanes(all_values)[shape.start[node] :],
+        )
         for private in range(len(best)):
             best[private] = repeat(-np.inf)
         for slot, move in enumerate(moves):

@@ -42,6 +42,18 @@ class Solution:
     def tree(self, standing: Standing) -> Tree:
         return build_tree(self.model.round(standing), self.actions, self.memory)
 
+    def check(self) -> None:
+        """Kernels trust the indices of a solution, so one from a file is checked first."""
+        for standing, (nodes, weights) in self.patches.items():
+            start = self.tree(standing).shape.start
+            ordered = (np.diff(nodes, prepend=-1) > 0).all()
+            if not ordered or (start[nodes + 1] - start[nodes]).sum() != len(weights):
+                raise ValueError(f"the patch of standing {standing} does not fit its tree")
+            if self.bases[self.model.round(standing)].shape != (start[-1],) or self.values[
+                standing
+            ].shape != (len(standing),):
+                raise ValueError(f"the base or the values of standing {standing} have the wrong size")
+
     def patch(self, standing: Standing) -> Patch:
         return self.patches[standing if standing in self.patches else closed_up(standing)]
 
@@ -50,7 +62,9 @@ class Solution:
         from algorithms.exact import compress  # Playing needs no numba.
 
         base = self.bases[self.model.round(standings[0])]
-        return compress.expand(self.tree(standings[0]), base, [self.patch(standing) for standing in standings])
+        return compress.expand(
+            self.tree(standings[0]), base, [self.patch(standing) for standing in standings]
+        )
 
     def to_arrays(self) -> Arrays:
         standings = list(self.patches)
@@ -62,30 +76,33 @@ class Solution:
             "values": np.array([self.values[standing] for standing in standings]),
             "sizes": np.array([[len(part) for part in patch] for patch in self.patches.values()]),
             "nodes": _byte_planes(np.concatenate([NO_PATCH.nodes, *nodes])),
-            "weights": _byte_planes(np.concatenate([NO_PATCH.weights, *(p.weights for p in self.patches.values())])),
-        } | {f"base_{standings.index(each)}": _byte_planes(self.bases[kind]) for kind, each in examples.items()}
+            "weights": _byte_planes(
+                np.concatenate([NO_PATCH.weights, *(p.weights for p in self.patches.values())])
+            ),
+        } | {
+            f"base_{standings.index(each)}": _byte_planes(self.bases[kind]) for kind, each in examples.items()
+        }
 
     @classmethod
     def from_arrays(cls, model: MatchModel, actions: int, arrays: Mapping[str, np.ndarray]) -> "Solution":
-        """Keeps the standings that `model` has seats for, so a solution also serves smaller tables."""
-        players = len(model.start)
         ends = np.cumsum(arrays["sizes"].reshape(-1, 2), axis=0)
         nodes = np.split(_from_byte_planes(arrays["nodes"], np.int32), ends[:-1, 0])
         weights = np.split(_from_byte_planes(arrays["weights"], np.uint16), ends[:-1, 1])
         solution = cls(model, actions, int(arrays["memory"]) or None, {}, {}, {})
-        for index, stored in enumerate(arrays["standings"].tolist()):
-            if not any(stored[players:]):
-                standing = tuple(stored[:players])
-                solution.patches[standing] = Patch(np.cumsum(nodes[index], dtype=np.int32), weights[index])
-                solution.values[standing] = arrays["values"][index, :players]
-                if f"base_{index}" in arrays:
-                    solution.bases[model.round(standing)] = _from_byte_planes(arrays[f"base_{index}"], np.uint16)
+        for index, standing in enumerate(map(tuple, arrays["standings"].tolist())):
+            solution.patches[standing] = Patch(np.cumsum(nodes[index], dtype=np.int32), weights[index])
+            solution.values[standing] = arrays["values"][index]
+            if f"base_{index}" in arrays:
+                solution.bases[model.round(standing)] = _from_byte_planes(arrays[f"base_{index}"], np.uint16)
+        solution.check()
         return solution
 
 
 def _byte_planes(numbers: np.ndarray) -> np.ndarray:
     """All the low bytes, then the next ones: they compress far better apart."""
-    return numbers.astype(numbers.dtype.newbyteorder("<")).view(np.uint8).reshape(-1, numbers.itemsize).T.copy()
+    return (
+        numbers.astype(numbers.dtype.newbyteorder("<")).view(np.uint8).reshape(-1, numbers.itemsize).T.copy()
+    )
 
 
 def _from_byte_planes(planes: np.ndarray, dtype: type) -> np.ndarray:
@@ -125,7 +142,11 @@ def _make_book(tree: Tree, base: np.ndarray, patches: Sequence[Patch]) -> _Book:
     keys = [index * tree.nodes + patch.nodes for index, patch in enumerate(patches)]
     offsets = np.cumsum(np.concatenate([[len(base)], *(sizes[patch.nodes] for patch in patches)]))
     return _Book(
-        *(jnp.asarray(part.astype(np.int32)) for part in (tree.shape.child, tree.about["menu"], tree.shape.start, tree.privates, tree.slots)),
+        child=jnp.asarray(tree.shape.child),
+        menu=jnp.asarray(tree.about["menu"].astype(np.int32)),
+        start=jnp.asarray(tree.shape.start.astype(np.int32)),
+        privates=jnp.asarray(tree.privates),
+        slots=jnp.asarray(tree.slots),
         weights=jnp.asarray(np.concatenate([base, *(patch.weights for patch in patches)])),
         keys=jnp.asarray(np.concatenate([*keys, [len(patches) * tree.nodes]]).astype(np.int32)),
         offsets=jnp.asarray(offsets.astype(np.int32)),
@@ -153,7 +174,11 @@ class SolvedPolicy(Policy):
         shape = [lives + 1 for lives in solution.model.start]
         directory = [places.get(each) or places.get(closed_up(each), (0, 0)) for each in np.ndindex(*shape)]
         books = [
-            _make_book(solution.tree(standings[0]), solution.bases[kind], [solution.patches[each] for each in standings])
+            _make_book(
+                solution.tree(standings[0]),
+                solution.bases[kind],
+                [solution.patches[each] for each in standings],
+            )
             for kind, standings in kinds.items()
         ]
         return cls(books, jnp.asarray(np.array(directory, np.int32).reshape(*shape, 2)), solution)
@@ -161,7 +186,9 @@ class SolvedPolicy(Policy):
     def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
         place = self.solution.model.locate(observation)
         book, standing = self.directory[tuple(place.standing)]
-        return uniform(jnp.stack([each.look_up(standing, place) for each in self.books])[book].astype(jnp.float32))
+        return uniform(
+            jnp.stack([each.look_up(standing, place) for each in self.books])[book].astype(jnp.float32)
+        )
 
     @property
     def memory(self) -> int | None:

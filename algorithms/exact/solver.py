@@ -1,14 +1,15 @@
 """Solving a whole match, standing by standing from the endgames up."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyspiel
 
+import games
 from algorithms.exact import compress
 from algorithms.exact.regret import RoundSolver, WarmStart
-from algorithms.exact.solution import Patch, Solution, SolvedPolicy
+from algorithms.exact.solution import NO_PATCH, Patch, Solution, SolvedPolicy
 from algorithms.exact.standings import Chain, living
 from algorithms.exact.threads import in_threads, thread_count
 from algorithms.exact.tree import TooLargeError, Tree, build_tree
@@ -19,8 +20,10 @@ from algorithms.trainer import Metrics, Trainer
 from games.core.rounds import MatchModel, RoundModel, Standing
 
 BASE_ITERATIONS = 400  # Enough for a base that mostly serves as a warm start and off the beaten track.
+RATE = 0.6  # A round's gap falls about as iterations ** -RATE.
+MARGIN = 0.8  # The share of the target that is aimed for, leaving the rest for rounding.
 SWEEPS = 4  # Where standings recur: how often each is solved, with the values of the time before.
-SAMPLE_BELOW = 1e-5
+SAMPLE_BELOW = 1e-4
 LARGE = 50_000  # Histories above which unlikely branches are sampled.
 
 
@@ -31,7 +34,9 @@ class _Solved(NamedTuple):
     iterations: int
 
 
-def converge(solver: RoundSolver, weights: np.ndarray, allowed: float, max_iterations: int) -> tuple[np.ndarray, np.ndarray]:
+def converge(
+    solver: RoundSolver, weights: np.ndarray, allowed: float, max_iterations: int
+) -> tuple[np.ndarray, np.ndarray]:
     """Iterates until the weighted gaps are within `allowed`. Returns each lane's best strategy, and its gap.
 
     With more than two players the gap does not fall steadily, so the best is often not the last.
@@ -51,13 +56,16 @@ def converge(solver: RoundSolver, weights: np.ndarray, allowed: float, max_itera
 class Solver(Trainer):
     """Spends its effort where a match is likely to go, and stops at the target."""
 
-    unit = "steps"
+    unit = "groups of standings"
+    anytime = False
 
     def __init__(self, model: MatchModel, actions: int, settings: SolveSettings) -> None:
         self.model, self.settings = model, settings
         self.solution = Solution(model, actions, settings.memory or None, {}, {}, {})
         if (histories := self.solution.tree(model.start).histories) > MAX_VISITS:
-            raise TooLargeError(f"One round has {histories:.3g} public histories; the limit is {MAX_VISITS:,}.")
+            raise TooLargeError(
+                f"One round has {histories:.3g} public histories; the limit is {MAX_VISITS:,}."
+            )
         self.chain = chain = Chain(model, close_up=True)
         self.values = chain.settle(chain.even_odds)
         self.odds = {standing: chain.even_odds[standing] for standing in chain.standings}
@@ -69,10 +77,18 @@ class Solver(Trainer):
         self.sweep = [(level, group) for level, groups in enumerate(chain.groups()) for group in groups]
         self.budget = len(self.sweep) * (1 if chain.descends else SWEEPS)
         self._done = 0
-        # If a gap falls as 1 / iterations, this way to share out the target costs least.
-        effort = {each: math.sqrt(chain.visits[each] * self._tree(each).histories) for each in chain.standings}
-        scale = 0.8 * settings.target * len(model.start) / sum(effort.values())
-        self.allowed = {standing: scale * share for standing, share in effort.items()}
+        self.allowed = self._share_out(MARGIN * settings.target * len(model.start))
+
+    def _share_out(self, total_gap: float) -> dict[Standing, float]:
+        """How much of the gap each group may leave, by its first standing, for the least work in all."""
+        shares = {}
+        for _, group in self.sweep:
+            weight = self._visits(group) @ np.ptp(self._payoffs(group), axis=1).mean(0)
+            shares[group[0]] = (weight * self._tree(group[0]).histories ** RATE) ** (1 / (1 + RATE)) + 1e-30
+        return {first: total_gap * share / sum(shares.values()) for first, share in shares.items()}
+
+    def _visits(self, standings: Sequence[Standing]) -> np.ndarray:
+        return np.array([self.chain.visits[standing] for standing in standings])
 
     @property
     def done(self) -> int:
@@ -83,7 +99,9 @@ class Solver(Trainer):
 
     def _payoffs(self, standings: Sequence[Standing]) -> np.ndarray:
         """[living seats, outcomes, standings]."""
-        return np.stack([self.chain.payoffs(each, self.values)[:, living(each)].T for each in standings], axis=-1)
+        return np.stack(
+            [self.chain.payoffs(each, self.values)[:, living(each)].T for each in standings], axis=-1
+        )
 
     def _new_solver(self, standing: Standing, payoffs: np.ndarray, start: WarmStart | None) -> RoundSolver:
         tree = self._tree(standing)
@@ -92,7 +110,7 @@ class Solver(Trainer):
     def _solve_base(self, kind: RoundModel) -> None:
         """Solves the kind's typical round: the average of its standings' payoffs, by how often they come."""
         standings = self.kinds[kind]
-        visits = np.array([self.chain.visits[each] for each in standings])
+        visits = self._visits(standings)
         payoffs = self._payoffs(standings) @ (visits / visits.sum())
         solver = self._new_solver(standings[0], payoffs[..., None], None)
         iterations = min(BASE_ITERATIONS, self.settings.max_iterations)
@@ -105,20 +123,35 @@ class Solver(Trainer):
     def _solve_group(self, group: Sequence[Standing]) -> _Solved:
         kind, tree = self.model.round(group[0]), self._tree(group[0])
         solver = self._new_solver(group[0], self._payoffs(group), self.starts[kind])
-        visits = np.array([self.chain.visits[each] for each in group])
-        strategy, _ = converge(solver, visits, sum(self.allowed[each] for each in group), self.settings.max_iterations)
+        visits = self._visits(group)
+        strategy, _ = converge(solver, visits, self.allowed[group[0]], self.settings.max_iterations)
         base, stakes = self.solution.bases[kind], visits * solver.stakes.mean(0)
-        patches = compress.make_patches(tree, strategy, base, stakes, tolerance=self.settings.tolerance, reached_by=strategy)
-        # What counts from here on is the strategy as it is stored.
+        patches = compress.make_patches(
+            tree, strategy, base, stakes, tolerance=self.settings.tolerance, reached_by=strategy
+        )
+        # What counts from here on is the strategy as it is stored. At a rare standing, a coarse patch can be worse than none.
+        patched, plain = (solver.gaps(compress.expand(tree, base, each)) for each in (patches, [NO_PATCH]))
+        patches = [
+            patch if helps else NO_PATCH for patch, helps in zip(patches, patched < plain, strict=True)
+        ]
         stored = compress.expand(tree, base, patches)
         outcomes = np.eye(tree.odds.shape[-1])[..., None]
         odds = np.array([walk(tree, stored[None], showdown_payoffs(tree, each), 0) for each in outcomes]).T
-        return _Solved(patches, (odds / odds.sum(-1, keepdims=True))[: len(group)], solver.gaps(stored), solver.iterations)
+        return _Solved(
+            patches,
+            (odds / odds.sum(-1, keepdims=True))[: len(group)],
+            np.minimum(patched, plain),
+            solver.iterations,
+        )
 
     def advance(self) -> Metrics:
         """Solves a group of standings on each core."""
         position = self._done % len(self.sweep)
-        wave = [group for level, group in self.sweep[position:][: 2 * thread_count()] if level == self.sweep[position][0]]
+        wave = [
+            group
+            for level, group in self.sweep[position:][: 2 * thread_count()]
+            if level == self.sweep[position][0]
+        ]
         for kind in dict.fromkeys(self.model.round(group[0]) for group in wave):
             if kind not in self.starts:
                 self._solve_base(kind)
@@ -128,14 +161,23 @@ class Solver(Trainer):
             self.odds.update(zip(group, solved.odds, strict=True))
             self.gaps.update(zip(group, solved.gaps, strict=True))
         self._done += len(wave)
-        if self.sweep[self._done % len(self.sweep)][0] != self.sweep[position][0] or not self._done % len(self.sweep):
+        if self.sweep[self._done % len(self.sweep)][0] != self.sweep[position][0] or not self._done % len(
+            self.sweep
+        ):
             self.values = self.chain.settle(self.odds)
         gap = sum(self.chain.visits[each] * gap for each, gap in self.gaps.items()) / len(self.model.start)
         return {"iterations": max(solved.iterations for solved in results), "estimated_exploitability": gap}
 
     def _so_far(self) -> Solution:
         solution = self.solution
-        return Solution(self.model, solution.actions, solution.memory, dict(solution.bases), dict(solution.patches), self.values)
+        return Solution(
+            self.model,
+            solution.actions,
+            solution.memory,
+            dict(solution.bases),
+            dict(solution.patches),
+            self.values,
+        )
 
     def policy(self) -> SolvedPolicy:
         return SolvedPolicy.of(self._so_far())
@@ -160,3 +202,16 @@ class Solver(Trainer):
             if f"start_{index}" in snapshot:
                 self.starts[kind] = WarmStart(*snapshot[f"start_{index}"])
         self.values = dict(zip(self.chain.standings, snapshot["all_values"], strict=True))
+
+
+def make_solver(game: pyspiel.Game, settings: SolveSettings, seed: int) -> Solver:
+    """The solver draws no random numbers, so `seed` changes nothing."""
+    if not (model := games.kit(game).match):
+        raise games.InputError(
+            f"solve needs a match made of rounds, unlike {games.short_string(game)}. Try openspiel_cfr_plus "
+            "or mmd."
+        )
+    try:
+        return Solver(model, game.num_distinct_actions(), settings)
+    except TooLargeError as error:
+        raise TooLargeError(f"{error} Try a smaller game, a short --memory, or --algorithm=mmd.") from None

@@ -7,8 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from algorithms.exact.lanes import LANES
-from algorithms.exact.tree import TooLargeError
+from algorithms.exact.tree import LANES, TooLargeError
 from games.core.rounds import MatchModel, Standing
 
 T = TypeVar("T")
@@ -27,6 +26,12 @@ def living(standing: Standing) -> list[int]:
 def closed_up(standing: Standing) -> Standing:
     """The same standing with the empty seats moved to the end."""
     return tuple(sorted(standing, key=lambda lives: not lives))
+
+
+def fullest_like(model: MatchModel, standing: Standing) -> Standing:
+    """The one standing that stands for all with this round and these living seats."""
+    fullest = tuple(most * bool(lives) for most, lives in zip(model.start, standing, strict=True))
+    return fullest if model.round(fullest) == model.round(standing) else standing
 
 
 class Link(NamedTuple):

@@ -15,6 +15,7 @@ import numpy as np
 from games import InputError
 from games.core.rounds import RoundModel
 
+LANES = 16  # How many standings share a walk of their tree.
 MAX_ENTRIES = 4_000_000  # The solver keeps four tables of 64 bytes an entry: 1 GB a thread.
 
 MOVE = np.dtype([(name, np.uint16) for name in ("source", "target", "action", "choices", "lie")], align=True)
@@ -70,6 +71,10 @@ class Tree:
         return int(self.shape.start[-1])
 
     @functools.cached_property
+    def tallies(self) -> int:
+        return int(self.shape.tallies.max()) + 1
+
+    @functools.cached_property
     def about(self) -> np.ndarray:
         """[nodes] SITUATION."""
         return self.shape.situations[self.shape.situation]
@@ -118,7 +123,9 @@ class _Situations:
             privates = self.model.privates(self.model.after(situation, sign), actor)
             targets = {private: index for index, private in enumerate(privates)}
             spans[sign] = len(self.moves), len(self.moves) + len(group)
-            self.moves += [(source, targets[m.private], m.action, choices, m.lie) for source, m, choices in group]
+            self.moves += [
+                (source, targets[m.private], m.action, choices, m.lie) for source, m, choices in group
+            ]
         if len(self.moves) > MAX_ENTRIES:
             raise TooLargeError(f"One round has over {MAX_ENTRIES:,} moves even without its history.")
         self.menu_privates.append(self.model.privates(situation, actor))
@@ -139,7 +146,9 @@ class _Situations:
         @functools.cache
         def below(situation: int) -> tuple[int, int, int]:
             *_, first_move, end_move, _, _ = self.rows[situation]
-            nodes, entries, depths = zip((0, 0, 0), *(below(to) for _, to in self.onward[situation]), strict=True)
+            nodes, entries, depths = zip(
+                (0, 0, 0), *(below(to) for _, to in self.onward[situation]), strict=True
+            )
             return 1 + sum(nodes), end_move - first_move + sum(entries), 1 + max(depths)
 
         return below(0)
@@ -152,7 +161,9 @@ def count_histories(model: RoundModel) -> int:
     return _situations(model).measure()[0]
 
 
-def _unroll(found: _Situations, memory: int | None) -> tuple[list[int], list[int], list[tuple[int, int, int]]]:
+def _unroll(
+    found: _Situations, memory: int | None
+) -> tuple[list[int], list[int], list[tuple[int, int, int]]]:
     """Each node's situation and parent, and the (node, sign, child) links."""
     situations, parents, links = [0], [-1], []
     recalled: list[tuple[int, ...]] = [()]
@@ -161,7 +172,9 @@ def _unroll(found: _Situations, memory: int | None) -> tuple[list[int], list[int
     for node, situation in enumerate(situations):
         entries += found.rows[situation][4] - found.rows[situation][3]
         if entries > MAX_ENTRIES:
-            raise TooLargeError(f"Remembering {memory} moves of a round takes over {MAX_ENTRIES:,} probabilities.")
+            raise TooLargeError(
+                f"Remembering {memory} moves of a round takes over {MAX_ENTRIES:,} probabilities."
+            )
         for sign, target in onward[situation]:
             child = len(situations)
             signs = (sign, *recalled[node])[:memory] if memory is not None else ()
@@ -190,11 +203,15 @@ def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tr
     situation, parent, links = _unroll(found, memory)
     seats, rows = range(model.seats), np.array(found.rows, SITUATION)
     moves, edges = np.array(found.moves, MOVE), np.array(found.edges, EDGE)
-    widths = np.array([[len(model.privates(each, seat)) for seat in seats] for each in found.found], np.uint32)
+    widths = np.array(
+        [[len(model.privates(each, seat)) for seat in seats] for each in found.found], np.uint32
+    )
     width = int(widths.max())
     tallies = np.zeros((len(rows), model.seats, width), np.uint8)
     for index in np.flatnonzero(rows["actor"] < 0):
-        tallies[index] = _padded([model.tallies(found.found[index], seat) for seat in seats], width, 0, np.uint8)
+        tallies[index] = _padded(
+            [model.tallies(found.found[index], seat) for seat in seats], width, 0, np.uint8
+        )
     deal = [[model.deal(seat)[private] for private in model.privates(model.root, seat)] for seat in seats]
     child = np.full((len(situation), edges["sign"].max() + 1), -1, np.int32)
     nodes, signs, children = np.array(links, int).reshape(-1, 3).T

@@ -1,14 +1,14 @@
 """Exact values of a whole match: for given policies, or for a seat that responds best to them."""
 
-import time
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
+import jax
 import numpy as np
 
 from algorithms.exact import lanes, tabulate
 from algorithms.exact.solution import SolvedPolicy
-from algorithms.exact.standings import Chain, living, turned
+from algorithms.exact.standings import Chain, fullest_like, living, turned
 from algorithms.exact.threads import in_threads, thread_count
 from algorithms.exact.tree import TooLargeError, Tree, build_tree
 from algorithms.exact.walk import MAX_VISITS, NO_LEDGER, Ledger, new_ledger, showdown_payoffs, walk
@@ -16,6 +16,8 @@ from algorithms.policies import Policy
 from algorithms.progress import progress_bar, tell
 from games.core.rounds import MatchModel, Standing
 
+# For estimates, on a server core of 2025: a walk's time a node, and a policy's time an entry of 16 lanes.
+SECONDS_PER_NODE, SECONDS_PER_ENTRY, SECONDS_PER_WEIGHT = 5e-7, 1e-6, 2e-10
 SETTLED = 1e-7  # Where standings recur, values are iterated until they move less than this.
 
 # Receives standings, their tree, and the [entries, lanes] strategy and best-response move values.
@@ -54,13 +56,14 @@ class Evaluation:
     def _tree(self, standing: Standing) -> Tree:
         return build_tree(self.model.round(standing), self.actions, self.memory)
 
+    def _is_table(self, policy: Policy) -> TypeGuard[SolvedPolicy]:
+        return isinstance(policy, SolvedPolicy) and policy.memory == self.memory
+
     def _strategy(self, index: int, group: Sequence[Standing]) -> np.ndarray:
         policy, tree = self.policies[index], self._tree(group[0])
-        if isinstance(policy, SolvedPolicy) and policy.memory == self.memory:
+        if self._is_table(policy):
             return policy.solution.strategy(group)
-        # One standing stands for all with this round and these living seats, so JAX compiles once for them.
-        fullest = tuple(most * bool(lives) for most, lives in zip(self.model.start, group[0], strict=True))
-        like = fullest if self.model.round(fullest) == self.model.round(group[0]) else group[0]
+        like = fullest_like(self.model, group[0])
         if (index, like) not in self._kept:
             if tabulate.reads_standing(policy, self.model, tree, like):
                 return tabulate.tabulate(policy, self.model, tree, group, like)
@@ -74,27 +77,27 @@ class Evaluation:
         return np.stack(tables, out=lanes.zeros(len(tables), len(tables[0])))
 
     def seconds(self, questions: Sequence[Question]) -> float:
-        """An estimate for one sweep of `answer`, from a trial on the largest round."""
+        """Roughly how long `answer` takes. It reads no clock, so choices made by it are repeatable."""
         groups = [group for level in self.chain.groups() for group in level]
-        tree = self._tree(self.model.start)
-        group = max((group for group in groups if self._tree(group[0]) is tree), key=len)
-        payoffs = showdown_payoffs(tree, np.ones((tree.odds.shape[-1], 1)))
-        walk(tree, self._strategies(group), payoffs, 0)  # Once to compile.
-        started = time.perf_counter()
-        strategies = self._strategies(group)
-        tabulating = time.perf_counter() - started
-        started = time.perf_counter()
-        walk(tree, strategies, payoffs, 0)
         walks = sum(sum(question.asked) for question in _with_turns(questions))
-        each = tabulating + (time.perf_counter() - started) * walks / thread_count()
-        return each * sum(self._tree(group[0]).histories for group in groups) / tree.histories
+        nodes = sum(self._tree(group[0]).histories for group in groups) * (1 if self.chain.descends else 30)
+        seconds = nodes * walks * SECONDS_PER_NODE / thread_count()
+        start = self.model.start
+        for policy in self.policies:
+            if not self._is_table(policy) and tabulate.reads_standing(
+                policy, self.model, self._tree(start), start
+            ):
+                weights = sum(leaf.size for leaf in jax.tree.leaves(policy) if leaf.dtype == np.float32)
+                entries = sum(self._tree(group[0]).entries for group in groups)
+                seconds += entries * (SECONDS_PER_ENTRY + weights * SECONDS_PER_WEIGHT)
+        return seconds
 
     def answer(self, questions: Sequence[Question], *, show_progress: bool = False) -> np.ndarray:
         """[questions, seats] values at the start of the match."""
         chain, asked = self.chain, _with_turns(questions)
         groups = [group for level in chain.groups() for group in level]
-        if show_progress and len(groups) > 50:
-            tell(f"{len(chain.standings):,} standings to walk: about {self.seconds(questions):.0f} seconds.")
+        if show_progress and (seconds := self.seconds(questions)) > 5:
+            tell(f"{len(chain.standings):,} standings to walk: roughly {seconds:.0f} seconds.")
         turns = [[asked.index(each.turned(first)) for each in asked] for first in range(len(chain.start))]
         values = {standing: np.tile(row, (len(asked), 1)) for standing, row in chain.capped_values().items()}
         sizes = [self._tree(group[0]).histories for group in groups]
@@ -104,9 +107,13 @@ class Evaluation:
             for sweep in range(1, 2 if chain.descends else self.model.max_rounds + 1):
                 before = values if chain.descends else dict(values)
                 for index, group in enumerate(groups):
-                    payoffs = np.stack([self._payoffs(standing, before, turns) for standing in group], axis=-1)
+                    payoffs = np.stack(
+                        [self._payoffs(standing, before, turns) for standing in group], axis=-1
+                    )
                     strategies = kept[index] if kept else self._strategies(group)
-                    values.update(zip(group, self._round_values(group, strategies, asked, payoffs), strict=True))
+                    values.update(
+                        zip(group, self._round_values(group, strategies, asked, payoffs), strict=True)
+                    )
                     bar.update(sizes[index] * (sweep == 1))
                 mask = np.array([question.asked for question in asked])
                 change = max(abs(values[standing] - before[standing])[mask].max() for standing in values)
@@ -116,7 +123,9 @@ class Evaluation:
                 bar.update(0)
         return values[chain.start][[asked.index(question) for question in questions]]
 
-    def _payoffs(self, standing: Standing, values: dict[Standing, np.ndarray], turns: list[list[int]]) -> np.ndarray:
+    def _payoffs(
+        self, standing: Standing, values: dict[Standing, np.ndarray], turns: list[list[int]]
+    ) -> np.ndarray:
         """[outcomes, questions, seats]. When the opener changes, a question turns with the table."""
         payoffs = np.repeat(self.chain.endings[standing][:, None], len(turns[0]), axis=1)
         for outcome, probability, target, seats in self.chain.links[standing]:
@@ -124,7 +133,11 @@ class Evaluation:
         return payoffs
 
     def _round_values(
-        self, group: Sequence[Standing], strategies: np.ndarray, questions: Sequence[Question], payoffs: np.ndarray
+        self,
+        group: Sequence[Standing],
+        strategies: np.ndarray,
+        questions: Sequence[Question],
+        payoffs: np.ndarray,
     ) -> np.ndarray:
         """[standings, questions, seats], from [outcomes, questions, seats, standings] payoffs."""
         tree, seats = self._tree(group[0]), living(group[0])
@@ -140,7 +153,9 @@ class Evaluation:
                 seated=np.array(seated)[seats], respond=respond, ledger=ledger if respond else NO_LEDGER,
             )[: len(group)]  # fmt: skip
 
-        in_threads(add_walk, [(i, seat) for i, each in enumerate(questions) for seat in seats if each.asked[seat]])
+        in_threads(
+            add_walk, [(i, seat) for i, each in enumerate(questions) for seat in seats if each.asked[seat]]
+        )
         if self.listener:
             self.listener(group, tree, strategies[0], ledger.values)
         return np.moveaxis(values, -1, 0)

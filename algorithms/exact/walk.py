@@ -29,7 +29,9 @@ class Ledger(NamedTuple):
 
 
 def new_ledger(entries: int, nodes: int, *, flow: bool = False) -> Ledger:
-    return Ledger(lanes.zeros(entries), lanes.zeros(entries * flow), np.zeros(nodes, bool), np.full(nodes, -1, np.int32))
+    return Ledger(
+        lanes.zeros(entries), lanes.zeros(entries * flow), np.zeros(nodes, bool), np.full(nodes, -1, np.int32)
+    )
 
 
 NO_LEDGER = new_ledger(0, 0)
@@ -49,6 +51,24 @@ class _Path(NamedTuple):
     exposure: np.ndarray  # [depth, private states] what it adds to have lied instead
     counts: np.ndarray  # [tallies] scratch for showdowns
     worth: np.ndarray  # [2, sums of tallies] likewise
+
+
+def _new_path(tree: Tree) -> _Path:
+    depth, width = tree.depth + 2, tree.shape.deal.shape[1]
+    rows = tree.seats + depth
+    return _Path(
+        node=np.zeros(depth, np.uint32),
+        edge=np.zeros(depth, np.uint32),
+        mover=np.zeros(depth, np.uint32),
+        row=np.zeros((depth, tree.seats), np.uint32),
+        reach=lanes.zeros(rows, width),
+        lying=lanes.zeros(rows, width),
+        mass=lanes.zeros(rows),
+        value=lanes.zeros(depth, width),
+        exposure=lanes.zeros(depth, width),
+        counts=lanes.zeros(tree.tallies),
+        worth=lanes.zeros(2, tree.odds.shape[2]),
+    )
 
 
 class _Task(NamedTuple):
@@ -87,21 +107,14 @@ def walk(
             then, and scaled up to stay unbiased. At 0 the result is exact.
         max_visits: When to give up.
     """
-    depth, seats, width, sums = tree.depth + 2, tree.seats, tree.shape.deal.shape[1], tree.odds.shape[2]
-    rows = seats + depth
-    path = _Path(
-        *np.zeros((3, depth), np.uint32),
-        np.zeros((depth, seats), np.uint32),
-        *lanes.zeros(2, rows, width),
-        lanes.zeros(rows),
-        *lanes.zeros(2, depth, width),
-        lanes.zeros(int(tree.shape.tallies.max()) + 1),
-        lanes.zeros(2, sums),
-    )
+    path, seats = _new_path(tree), tree.seats
     seated = np.zeros(seats, np.uint32) if seated is None else seated.astype(np.uint32)
-    if not _walk(tree.shape, _Task(strategies, seated, payoffs, hero, respond, sample_below), path, ledger, max_visits):
+    if not _walk(
+        tree.shape, _Task(strategies, seated, payoffs, hero, respond, sample_below), path, ledger, max_visits
+    ):
         raise TooLargeError(
-            f"One round has {tree.histories:.3g} public histories, and play reaches over {max_visits:,} of them."
+            f"One round has {tree.histories:.3g} public histories, and play reaches over {max_visits:,} of "
+            "them."
         )
     return tree.shape.deal[hero].astype(float) @ path.value[0]
 
@@ -115,12 +128,26 @@ def showdown_payoffs(tree: Tree, by_outcome: np.ndarray) -> np.ndarray:
 
 @kernel
 def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: int) -> bool:
-    task = _Task(as_lanes(task.strategies), task.seated, as_lanes(task.payoffs), task.hero, task.respond, task.sample_below)
+    task = _Task(
+        as_lanes(task.strategies),
+        task.seated,
+        as_lanes(task.payoffs),
+        task.hero,
+        task.respond,
+        task.sample_below,
+    )
     path = _Path(
         path.node, path.edge, path.mover, path.row, as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
         as_lanes(path.value), as_lanes(path.exposure), as_lanes(path.counts), as_lanes(path.worth),
     )  # fmt: skip
-    ledger = Ledger(as_lanes(ledger.values), as_lanes(ledger.flow), ledger.visited, ledger.flowed, ledger.weight, ledger.walk)
+    ledger = Ledger(
+        as_lanes(ledger.values),
+        as_lanes(ledger.flow),
+        ledger.visited,
+        ledger.flowed,
+        ledger.weight,
+        ledger.walk,
+    )
     _deal(shape, path)
     depth, node, visits = 0, 0, 0
     while visits < max_visits:

@@ -32,6 +32,7 @@ class Abstraction:
 
     size: int
     index: Callable[[Observation], jax.Array]  # One observation -> [] int32.
+    memory: int | None = None  # As for a `Bot`.
 
 
 @dataclasses.dataclass(frozen=True)

@@ -20,15 +20,17 @@ def make_kit(rules: LiarBar) -> Kit:
         encodings={"full": flatten, "paper": functools.partial(encodings.paper, rules)},
         rewards={"paper": rewards.PAPER},
         shipped=_shipped(rules),
-        abstraction=Abstraction(encodings.compact_size(rules), functools.partial(encodings.compact, rules)),
+        abstraction=Abstraction(
+            encodings.compact_size(rules), functools.partial(encodings.compact, rules), memory=1
+        ),
         match=LiarBarMatch(rules),
     )
 
 
 def _shipped(rules: LiarBar) -> dict[str, pathlib.Path]:
     default = LiarBar(players=rules.players, max_rounds=rules.max_rounds)
-    if rules == default:  # Smaller tables are the endgames of the four-player match.
-        return {"best": POLICIES / "revolver.npz"}
+    if rules == default:
+        return {"best": POLICIES / f"revolver_{rules.players}.npz"}
     if rules == dataclasses.replace(default, roulette="off", chambers=rules.chambers, opener=rules.opener):
         return {"best": POLICIES / f"one_round_{rules.players}.npz"}
     return {}

@@ -46,7 +46,10 @@ class LiarBarRound(RoundModel[Situation]):
 
     def deal(self, seat: int) -> Mapping[int, float]:
         size = self.hand_size
-        return {real: math.comb(size, real) / 2**size for real, _ in cards.hand_odds(self.deck, size)}
+        return {
+            real: math.comb(size, real) * _tossed(self.deck, size, real)
+            for real, _ in cards.hand_odds(self.deck, size)
+        }
 
     def actor(self, situation: Situation) -> int | None:
         return None if situation.called else situation.turn
@@ -96,15 +99,20 @@ def _moves(round_: LiarBarRound, held: int, *, opening: bool, alone: bool) -> tu
     return tuple(map(from_private, _privates(round_, held)))
 
 
+def _tossed(deck: Cards, count: int, real: int) -> float:
+    """The chance of one sequence of `count` cards, were each put back before the next is drawn."""
+    return (deck.real / deck.size) ** real * (deck.fake / deck.size) ** (count - real)
+
+
 @functools.cache
 def _odds(round_: LiarBarRound, caller: int, accused: int) -> np.ndarray:
-    """`deal` weighs each card as a coin toss. This turns that into the odds of drawing from one deck."""
+    """`deal` treats cards as independent. This turns that into the odds of drawing from one deck."""
     deck, dealt = round_.deck, round_.players * round_.hand_size
     totals = range(min(deck.real, dealt) + 1)
-    ways_to_leave_the_rest = np.array(
-        [math.comb(deck.size - dealt, deck.real - real) for real in totals], float
-    )
-    weight = ways_to_leave_the_rest / math.comb(deck.size, deck.real) * 2.0**dealt
+    drawn = [
+        math.comb(deck.size - dealt, deck.real - real) / math.comb(deck.size, deck.real) for real in totals
+    ]
+    weight = [drawn[real] / _tossed(deck, dealt, real) for real in totals]
     odds = np.zeros((2, len(totals), round_.players))
     odds[0, :, caller] = odds[1, :, accused] = weight
     return odds
@@ -148,7 +156,9 @@ class LiarBarMatch(MatchModel):
         # The others get the observer's deal too: only the size of their hands shows.
         hands = alive[:, None] * jnp.stack([line.dealt, size - line.dealt]) - engine.cards_of(plays).sum(1)
         last = moved.sum() - 1
-        round_ = engine.Round(jnp.int32(0), hands, plays, line.movers[last], jnp.maximum(line.actions[last], 0))
+        round_ = engine.Round(
+            jnp.int32(0), hands, plays, line.movers[last], jnp.maximum(line.actions[last], 0)
+        )
         return engine.observe(self.rules, alive, standing, round_, line.seat)
 
     def locate(self, observation: Observation) -> Place:

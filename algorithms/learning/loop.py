@@ -1,0 +1,154 @@
+"""The loop that all network learners share."""
+
+import abc
+import math
+from collections.abc import Sequence
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pyspiel
+
+import games
+from algorithms.learning.networks import Network
+from algorithms.learning.tables import Seated, Tables
+from algorithms.policies import Identity, NetworkPolicy, Policy
+from algorithms.settings import LearnerSettings
+from algorithms.specs import load_player
+from algorithms.storage import Arrays
+from algorithms.trainer import Metrics, Player, Trainer
+from games import InputError
+
+A = TypeVar("A")
+S = TypeVar("S", bound=LearnerSettings)
+
+MAX_BYTES = 4 * 2**30
+DECISIONS_PER_ADVANCE = 2**17
+
+Figures = dict[str, jax.Array]
+
+
+class State(NamedTuple, Generic[A]):
+    """Everything that training changes."""
+
+    agent: A
+    seated: Seated
+    matches: jax.Array  # [] int32, finished so far
+    key: jax.Array  # Raw key data, which can be saved as it is.
+
+
+class Learner(Trainer, Generic[A, S]):
+    """A subclass says what its agent is, and what one cycle of playing and learning does."""
+
+    unit = "matches"
+    figures: tuple[str, ...]  # The names of what `cycle` reports.
+
+    def __init__(
+        self, game: pyspiel.Game, settings: S, seed: int, *, opponents: Sequence[Player] = ()
+    ) -> None:
+        """`opponents` stand in for the specs in the settings, for policies that are not in files."""
+        loaded = {spec: load_player(spec, game) for spec in dict.fromkeys(settings.opponents)}
+        opponents = opponents or [loaded[spec] for spec in settings.opponents]
+        if not all(isinstance(opponent, Policy) for opponent in opponents):
+            raise InputError(
+                "This learner's opponents must play on the batch engine, which OpenSpiel's policies cannot."
+            )
+        self.tables = Tables(games.kit(game), settings, opponents)
+        self.settings, self.budget, self.actions = settings, settings.matches, game.num_distinct_actions()
+        self.decisions = 0
+        key = jax.random.key(seed)
+        needed = sum(
+            leaf.size * leaf.dtype.itemsize for leaf in jax.tree.leaves(jax.eval_shape(self._start, key))
+        )
+        if (needed := needed + self.scratch_bytes()) > MAX_BYTES:
+            raise InputError(
+                f"These settings need {needed / 2**30:.1f} GiB; the limit is {MAX_BYTES >> 30} GiB."
+            )
+        self._key = key
+        self._state: State[A] | None = None  # Allocated on first use.
+        self._run = jax.jit(self._cycles, donate_argnums=0)
+
+    @property
+    @abc.abstractmethod
+    def steps_per_cycle(self) -> int: ...
+
+    @abc.abstractmethod
+    def new_agent(self, key: jax.Array) -> A: ...
+
+    @abc.abstractmethod
+    def cycle(self, state: State[A], key: jax.Array) -> tuple[State[A], Figures]:
+        """Plays `steps_per_cycle` decisions at every table, counts the finished matches, and learns."""
+
+    def scratch_bytes(self) -> int:
+        """What a cycle needs beside the state."""
+        return 0
+
+    def network(self, outputs: int) -> Network:
+        return Network(self.tables.features, outputs, self.settings)
+
+    def network_policy(self, params: Any, *, outputs_values: bool) -> NetworkPolicy:
+        name, layers = self.settings.encoding, self.network(self.actions).layers(params)
+        identity = None
+        if self.settings.opponent_identity:
+            identity = Identity.unknown(tuple(dict.fromkeys(self.settings.opponents)), self.tables.seats)
+        return NetworkPolicy(layers, name, self.tables.kit.encodings[name], outputs_values, identity)
+
+    def progress(self, state: State[A]) -> jax.Array:
+        return jnp.minimum(state.matches / self.budget, 1.0)
+
+    def _start(self, key: jax.Array) -> State[A]:
+        agent_key, table_key, key = jax.random.split(key, 3)
+        return State(
+            self.new_agent(agent_key), self.tables.start(table_key), jnp.int32(0), jax.random.key_data(key)
+        )
+
+    @property
+    def state(self) -> State[A]:
+        if self._state is None:
+            # Copied leaf by leaf, since buffers cannot be donated while two leaves share one.
+            self._state = jax.tree.map(jnp.copy, jax.jit(self._start)(self._key))
+        return self._state
+
+    def _cycles(self, state: State[A], most_matches: jax.Array) -> tuple[State[A], Figures, jax.Array]:
+        most_cycles = max(DECISIONS_PER_ADVANCE // (self.steps_per_cycle * self.settings.tables), 1)
+
+        def cycle(state: State[A]) -> tuple[State[A], Figures]:
+            key, cycle_key = jax.random.split(jax.random.wrap_key_data(state.key))
+            return self.cycle(state._replace(key=jax.random.key_data(key)), cycle_key)
+
+        def body(carry: tuple[State[A], Figures, jax.Array]) -> tuple[State[A], Figures, jax.Array]:
+            state, figures = cycle(carry[0])
+            return state, jax.tree.map(jnp.add, carry[1], figures), carry[2] + 1
+
+        totals = {name: jnp.float32(0) for name in self.figures}
+        return jax.lax.while_loop(
+            lambda carry: (carry[2] < most_cycles) & (carry[0].matches < most_matches),
+            body,
+            (state, totals, jnp.int32(0)),
+        )
+
+    @property
+    def done(self) -> int:
+        return 0 if self._state is None else min(int(self._state.matches), self.budget)
+
+    def advance(self) -> Metrics:
+        most_matches = min(self.done + math.ceil(self.budget / 100), self.budget)
+        self._state, totals, cycles = self._run(self.state, jnp.int32(most_matches))
+        self.decisions += int(cycles) * self.steps_per_cycle * self.settings.tables
+        metrics = {name: float(total) / int(cycles) for name, total in totals.items()}
+        if not all(abs(value) < 1e9 for value in metrics.values()):
+            raise InputError(f"Learning diverged after {self.done:,} matches. Try a lower learning_rate.")
+        return metrics | {"decisions": self.decisions}
+
+    def snapshot(self) -> Arrays:
+        leaves = jax.tree.leaves_with_path(self.state)
+        arrays = {jax.tree_util.keystr(path): np.array(leaf) for path, leaf in leaves}
+        return arrays | {"decisions": np.array(self.decisions)}
+
+    def restore(self, snapshot: Arrays) -> None:
+        def saved(path: Any, leaf: jax.ShapeDtypeStruct) -> jax.Array:
+            return jnp.array(snapshot[jax.tree_util.keystr(path)].reshape(leaf.shape), leaf.dtype)
+
+        self._state = jax.tree.map_with_path(saved, jax.eval_shape(self._start, self._key))
+        self.decisions = int(snapshot["decisions"])

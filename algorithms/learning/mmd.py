@@ -1,0 +1,149 @@
+"""PPO with the regularisation of magnetic mirror descent (Sokota and others).
+
+The policy is pulled towards a uniform *magnet* and towards the policy that gathered the data. Unlike
+plain self-play PPO, which circles, this settles near an equilibrium as the magnet weakens.
+"""
+
+from typing import NamedTuple
+
+import haiku as hk
+import jax
+import jax.numpy as jnp
+
+from algorithms.learning import losses
+from algorithms.learning.loop import Figures, Learner, State
+from algorithms.learning.networks import Weights
+from algorithms.learning.tables import Outcome, Turn
+from algorithms.policies import NetworkPolicy, sample
+from algorithms.settings import MmdSettings
+
+
+class Agent(NamedTuple):
+    actor: Weights
+    critic: Weights
+
+
+class Sample(NamedTuple):
+    features: jax.Array
+    legal: jax.Array
+    action: jax.Array
+    log_policy: jax.Array
+    advantage: jax.Array
+    target: jax.Array  # For the critic.
+    weight: jax.Array  # 1 for the learner's decisions whose sequel is known, else 0.
+
+
+def advantages(
+    seat: jax.Array, value: jax.Array, outcome: Outcome, seats: int, gae_lambda: float
+) -> tuple[jax.Array, jax.Array]:
+    """Generalised advantages of [steps, tables] decisions, each seat along its own turns.
+
+    Also returns which of them are known. A seat's last decision before the rollout is cut off has
+    nothing to be compared with, and serves only as the value that the earlier ones look ahead to.
+    """
+
+    def back(ahead: tuple[jax.Array, jax.Array], step: tuple) -> tuple[tuple[jax.Array, jax.Array], tuple]:
+        seat, value, (rewards, _, done) = step
+        # For each seat: the lambda-return from here on, and whether a later turn or the end has fixed it.
+        returns, known = jnp.where(done[:, None], 0, ahead[0]) + rewards, ahead[1] | done[:, None]
+        moving = seat[:, None] == jnp.arange(seats)
+        own_known = (known & moving).any(-1)
+        advantage = own_known * ((returns * moving).sum(-1) - value)
+        returns = jnp.where(moving, (value + gae_lambda * advantage)[:, None], returns)
+        return (returns, known | moving), (advantage, own_known)
+
+    nothing = jnp.zeros((seat.shape[1], seats))
+    return jax.lax.scan(back, (nothing, nothing > 0), (seat, value, outcome), reverse=True)[1]
+
+
+class Mmd(Learner[Agent, MmdSettings]):
+    figures = ("value_loss", "entropy", "step_divergence")
+
+    @property
+    def steps_per_cycle(self) -> int:
+        return self.settings.rollout
+
+    def scratch_bytes(self) -> int:
+        width = 2 * self.tables.features + 3 * self.actions + sum(self.settings.hidden)
+        return 4 * self.settings.rollout * self.settings.tables * width
+
+    def new_agent(self, key: jax.Array) -> Agent:
+        actor_key, critic_key = jax.random.split(key)
+        return Agent(self.network(self.actions).init(actor_key), self.network(1).init(critic_key))
+
+    def _gather(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Sample]:
+        def step(
+            state: State[Agent], key: jax.Array
+        ) -> tuple[State[Agent], tuple[Turn, jax.Array, jax.Array, Outcome]]:
+            action_key, step_key = jax.random.split(key)
+            turn = self.tables.turn(state.seated)
+            log_policy = losses.log_policy(
+                self.network(self.actions)(state.agent.actor.params, turn.features), turn.legal
+            )
+            action = sample(action_key, jnp.exp(log_policy))
+            seated, outcome = self.tables.step(state.seated, action, step_key)
+            return state._replace(seated=seated, matches=state.matches + outcome.done.sum()), (
+                turn,
+                action,
+                log_policy,
+                outcome,
+            )
+
+        state, steps = jax.lax.scan(step, state, jax.random.split(key, self.settings.rollout))
+        turn, action, log_policy, outcome = steps
+        value = self.network(1)(state.agent.critic.params, turn.features)[..., 0]
+        advantage, known = advantages(turn.seat, value, outcome, self.tables.seats, self.settings.gae_lambda)
+        weight = (known & turn.ours).astype(jnp.float32)
+        spread = jnp.sqrt((weight * advantage**2).sum() / jnp.maximum(weight.sum(), 1)) + 1e-6
+        samples = Sample(
+            turn.features, turn.legal, action, log_policy, advantage / spread, value + advantage, weight
+        )
+        return state, jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), samples)
+
+    def _learn(self, agent: Agent, batch: Sample, progress: jax.Array) -> tuple[Agent, Figures]:
+        settings, actor, critic = self.settings, self.network(self.actions), self.network(1)
+        magnet = settings.magnet ** (1 - progress) * settings.magnet_end**progress
+
+        def mean(values: jax.Array) -> jax.Array:
+            return (values * batch.weight).sum() / jnp.maximum(batch.weight.sum(), 1)
+
+        def actor_loss(params: hk.Params) -> tuple[jax.Array, Figures]:
+            log_policy = losses.log_policy(actor(params, batch.features), batch.legal)
+            log_ratio = losses.chosen(log_policy - batch.log_policy, batch.action)
+            # The divergence from a uniform magnet is a constant less the entropy.
+            entropy = -mean(losses.divergence(log_policy, jnp.zeros_like(log_policy), batch.legal))
+            moved = mean(losses.divergence(log_policy, batch.log_policy, batch.legal))
+            surrogate = mean(losses.clipped_surrogate(log_ratio, batch.advantage, settings.clip))
+            return surrogate - magnet * entropy + settings.proximity * moved, {
+                "entropy": entropy,
+                "step_divergence": moved,
+            }
+
+        def critic_loss(params: hk.Params) -> tuple[jax.Array, Figures]:
+            error = mean((critic(params, batch.features)[..., 0] - batch.target) ** 2)
+            return error, {"value_loss": error}
+
+        actor_weights, actor_figures = actor.descend(agent.actor, actor_loss, progress)
+        critic_weights, critic_figures = critic.descend(agent.critic, critic_loss, progress)
+        return Agent(actor_weights, critic_weights), actor_figures | critic_figures
+
+    def cycle(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Figures]:
+        settings = self.settings
+        gather_key, shuffle_key = jax.random.split(key)
+        state, samples = self._gather(state, gather_key)
+        count = len(samples.action)
+        orders = jax.vmap(lambda key: jax.random.permutation(key, count))(
+            jax.random.split(shuffle_key, settings.epochs)
+        )
+        batches = orders[:, : count - count % settings.minibatches].reshape(
+            settings.epochs * settings.minibatches, -1
+        )
+
+        def update(agent: Agent, rows: jax.Array) -> tuple[Agent, Figures]:
+            return self._learn(agent, jax.tree.map(lambda leaf: leaf[rows], samples), self.progress(state))
+
+        agent, figures = jax.lax.scan(update, state.agent, batches)
+        return state._replace(agent=agent), jax.tree.map(jnp.mean, figures)
+
+    def policy(self) -> NetworkPolicy:
+        return self.network_policy(self.state.agent.actor.params, outputs_values=False)

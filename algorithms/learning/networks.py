@@ -1,0 +1,58 @@
+"""A Haiku network with its optax optimiser."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import haiku as hk
+import jax
+import jax.numpy as jnp
+import optax
+
+from algorithms.policies import Layers
+from algorithms.settings import LearnerSettings
+
+
+class Weights(NamedTuple):
+    params: hk.Params
+    optimiser: optax.OptState
+
+
+@dataclasses.dataclass(frozen=True)
+class Network:
+    inputs: int
+    outputs: int
+    settings: LearnerSettings
+
+    @property
+    def _mlp(self) -> hk.Transformed:
+        sizes = (*self.settings.hidden, self.outputs)
+        return hk.without_apply_rng(hk.transform(lambda features: hk.nets.MLP(sizes)(features)))
+
+    @property
+    def _optimiser(self) -> optax.GradientTransformation:
+        return optax.chain(
+            optax.clip_by_global_norm(self.settings.max_gradient_norm),
+            optax.adamw(self.settings.learning_rate, weight_decay=self.settings.weight_decay),
+        )
+
+    def init(self, key: jax.Array) -> Weights:
+        params = self._mlp.init(key, jnp.zeros(self.inputs))
+        return Weights(params, self._optimiser.init(params))
+
+    def __call__(self, params: hk.Params, features: jax.Array) -> jax.Array:
+        return self._mlp.apply(params, features)
+
+    def descend(
+        self, weights: Weights, loss: Callable[[hk.Params], tuple[jax.Array, Any]], progress: jax.Array
+    ) -> tuple[Weights, Any]:
+        """One gradient step, `progress` of the way through training. Passes on the loss's second result."""
+        gradients, extra = jax.grad(loss, has_aux=True)(weights.params)
+        updates, optimiser = self._optimiser.update(gradients, weights.optimiser, weights.params)
+        updates = optax.tree.scale(1 - (1 - self.settings.learning_rate_end) * progress, updates)
+        return Weights(optax.apply_updates(weights.params, updates), optimiser), extra
+
+    def layers(self, params: hk.Params) -> Layers:
+        """A copy of the weights in the form that policies store."""
+        names = [f"mlp/~/linear_{index}" for index in range(len(params))]
+        return [(jnp.array(params[name]["w"]), jnp.array(params[name]["b"])) for name in names]

@@ -1,0 +1,112 @@
+"""The tables at which a learner plays: matches that restart by themselves, and who sits where."""
+
+import dataclasses
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from algorithms import arena
+from algorithms.policies import Policy, sample
+from algorithms.settings import LearnerSettings
+from games.core.engine import Engine, ShapedEngine, Table, from_seat, select
+from games.core.errors import InputError, check_name
+from games.core.kit import Kit
+
+LEARNER = -1  # In a seating, where the others are indices into the fixed opponents.
+
+
+class Seated(NamedTuple):
+    tables: Table  # [tables, ...]
+    seating: jax.Array  # [tables, seats]
+
+
+class Turn(NamedTuple):
+    """The decision that each table waits for."""
+
+    features: jax.Array  # [tables, features]
+    legal: jax.Array  # [tables, actions]
+    seat: jax.Array  # [tables]
+    ours: jax.Array  # [tables] bool, whether the learner sits there
+
+
+class Outcome(NamedTuple):
+    rewards: jax.Array  # [tables, seats]
+    round_over: jax.Array  # [tables] bool
+    done: jax.Array  # [tables] bool; a new match has begun there
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Tables:
+    """In self-play one learner takes every seat.
+
+    Otherwise it takes one at random. As many opponents as there are other seats are seated in random
+    order; any other number is a pool, from which each seat is drawn.
+    """
+
+    kit: Kit
+    settings: LearnerSettings
+    opponents: Sequence[Policy] = ()
+
+    def __post_init__(self) -> None:
+        check_name("encoding", self.settings.encoding, self.kit.encodings)
+        check_name("reward", self.settings.reward, ("final", *self.kit.rewards))
+        if self.settings.opponent_identity and not self.opponents:
+            raise InputError("opponent_identity needs fixed opponents.")
+
+    @functools.cached_property
+    def engine(self) -> Engine:
+        base = self.kit.engine
+        reward = self.kit.rewards.get(self.settings.reward)
+        return ShapedEngine(base.rules, base, reward) if reward else base
+
+    @property
+    def seats(self) -> int:
+        return self.engine.rules.num_players
+
+    @functools.cached_property
+    def features(self) -> int:
+        return jax.eval_shape(lambda key: self.turn(self.start(key)), jax.random.key(0)).features.shape[-1]
+
+    @functools.cached_property
+    def distinct_opponents(self) -> tuple[list[Policy], np.ndarray]:
+        return arena.distinct(self.opponents)
+
+    def _seat(self, key: jax.Array) -> jax.Array:
+        if not self.opponents:
+            return jnp.full(self.seats, LEARNER)
+        draw_key, order_key = jax.random.split(key)
+        others = jnp.asarray(self.distinct_opponents[1])
+        if len(others) != self.seats - 1:
+            others = jax.random.choice(draw_key, others, (self.seats - 1,))
+        return jax.random.permutation(order_key, jnp.append(others, LEARNER))
+
+    def start(self, key: jax.Array) -> Seated:
+        deal_keys, seat_keys = jax.random.split(key, (2, self.settings.tables))
+        return Seated(jax.vmap(self.engine.init)(deal_keys), jax.vmap(self._seat)(seat_keys))
+
+    def turn(self, seated: Seated) -> Turn:
+        tables, encode = seated.tables, self.kit.encodings[self.settings.encoding]
+        features = jax.vmap(lambda table: encode(self.engine.observe(table)))(tables)
+        around = jax.vmap(from_seat)(seated.seating, tables.player)
+        if self.settings.opponent_identity:
+            identities = jax.nn.one_hot(around[:, 1:], len(self.distinct_opponents[0]))
+            features = jnp.hstack([features, identities.reshape(len(features), -1)])
+        return Turn(features, jax.vmap(self.engine.legal)(tables), tables.player, around[:, 0] == LEARNER)
+
+    def step(self, seated: Seated, actions: jax.Array, key: jax.Array) -> tuple[Seated, Outcome]:
+        """Plays `actions` where it is the learner's turn, and lets the opponents move elsewhere."""
+        tables, seating = seated
+        opponent_key, step_key, start_key = jax.random.split(key, 3)
+        if self.opponents:
+            mover = seating[jnp.arange(len(seating)), tables.player]
+            theirs = sample(
+                opponent_key, arena.policy_at(self.distinct_opponents[0], mover, self.engine, tables)
+            )
+            actions = jnp.where(mover == LEARNER, actions, theirs)
+        tables = jax.vmap(self.engine.step)(tables, actions, jax.random.split(step_key, len(actions)))
+        seated = jax.vmap(select)(tables.done, self.start(start_key), Seated(tables, seating))
+        return seated, Outcome(tables.rewards, tables.round_over, tables.done)

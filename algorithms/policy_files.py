@@ -1,0 +1,116 @@
+"""Policies as .npz files. The header names the game and the *kind*, which says how to read the arrays."""
+
+import pathlib
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pyspiel
+
+import games
+from algorithms.exact.solution import Solution, SolvedPolicy
+from algorithms.policies import Identity, Layers, NetworkPolicy, Policy, TablePolicy
+from algorithms.storage import Arrays, Header, read_arrays, write_arrays
+from algorithms.trainer import Player
+from games import InputError
+from games.core.engine import Engine
+
+
+def _encode(player: Player) -> tuple[Header, Arrays]:
+    if isinstance(player, SolvedPolicy):
+        return {"kind": "solution"}, player.solution.to_arrays()
+    if isinstance(player, TablePolicy):
+        return {"kind": "table"}, {"weights": np.asarray(player.weights)}
+    if isinstance(player, NetworkPolicy):
+        header = {
+            "kind": "network",
+            "encoding": player.encoding_name,
+            "outputs_values": player.outputs_values,
+            "opponents": player.identity.names if player.identity else [],
+        }
+        return header, layers_to_arrays(player.layers)
+    raise TypeError(f"A {type(player).__name__} cannot be saved.")
+
+
+def layers_to_arrays(layers: Layers) -> Arrays:
+    return {
+        f"{part}_{index}": np.asarray(array)
+        for index, layer in enumerate(layers)
+        for part, array in zip(("weights", "biases"), layer, strict=True)
+    }
+
+
+def layers_from_arrays(arrays: Arrays) -> Layers:
+    return [
+        (
+            jnp.asarray(arrays[f"weights_{index}"], jnp.float32),
+            jnp.asarray(arrays[f"biases_{index}"], jnp.float32),
+        )
+        for index in range(len(arrays) // 2)
+    ]
+
+
+def _read_solution(game: pyspiel.Game, header: Header, arrays: Arrays) -> SolvedPolicy:
+    if not (model := games.kit(game).match):
+        raise ValueError("the game has no exact solver")
+    return SolvedPolicy.of(Solution.from_arrays(model, game.num_distinct_actions(), arrays))
+
+
+def _read_table(game: pyspiel.Game, header: Header, arrays: Arrays) -> TablePolicy:
+    if not (abstraction := games.kit(game).abstraction):
+        raise ValueError("the game has no abstraction")
+    return TablePolicy(jnp.asarray(arrays["weights"].reshape(abstraction.size, -1), jnp.float32), abstraction)
+
+
+def _read_network(game: pyspiel.Game, header: Header, arrays: Arrays) -> NetworkPolicy:
+    name, opponents = header["encoding"], tuple(header["opponents"])
+    identity = Identity.unknown(opponents, game.num_players()) if opponents else None
+    return NetworkPolicy(
+        layers_from_arrays(arrays), name, games.kit(game).encodings[name], header["outputs_values"], identity
+    )
+
+
+_READERS: dict[str, Callable[[pyspiel.Game, Header, Arrays], Player]] = {
+    "solution": _read_solution,
+    "table": _read_table,
+    "network": _read_network,
+}
+
+
+def save_policy(path: pathlib.Path, player: Player, game: pyspiel.Game) -> None:
+    header, arrays = _encode(player)
+    write_arrays(path, {"content": "policy", "game": str(game), **header}, arrays)
+
+
+def read_policy(path: pathlib.Path, game: pyspiel.Game, *, check_game: bool = True) -> Player:
+    header, arrays = read_arrays(path, "policy")
+    try:
+        if check_game and games.short_string(own := games.load(header["game"])) != games.short_string(game):
+            raise InputError(
+                f"{path} is a policy for {games.short_string(own)}, not {games.short_string(game)}."
+            )
+        if any(
+            array.dtype.kind == "f" and not np.isfinite(array).all()
+            for name, array in arrays.items()
+            if name != "values"
+        ):
+            raise ValueError("it holds numbers that are not finite")
+        player = _READERS[header["kind"]](game, header, arrays)
+        if isinstance(player, Policy):
+            _try_out(player, games.kit(game).engine)
+    except InputError:
+        raise
+    except (IndexError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is not a usable policy ({type(error).__name__}: {error}).") from None
+    return player
+
+
+def _try_out(policy: Policy, engine: Engine) -> None:
+    """Traces one decision, which computes nothing but fails if any shape is wrong."""
+
+    def decide(key: jax.Array) -> jax.Array:
+        table = engine.init(key)
+        return policy.probabilities(engine.observe(table), engine.legal(table))
+
+    jax.eval_shape(decide, jax.ShapeDtypeStruct((2,), np.uint32))

@@ -1,0 +1,94 @@
+"""Policy specs: a bot's name, a shipped policy's name or a file's path, perhaps after `greedy:`."""
+
+import dataclasses
+import pathlib
+from collections.abc import Sequence
+
+import pyspiel
+from open_spiel.python import policy as spiel_policy
+
+import games
+from algorithms.openspiel.adapters import GreedySpielPolicy, as_bot, as_spiel_policy
+from algorithms.policies import BotPolicy, Greedy, NetworkPolicy, Policy
+from algorithms.policy_files import read_policy
+from algorithms.trainer import Player
+from games import InputError
+from games.core.errors import check_name
+from games.core.kit import Bot
+from games.core.loading import parse_call
+
+GREEDY = "greedy:"
+
+
+def load_policy(spec: str, game: pyspiel.Game) -> spiel_policy.Policy:
+    """The policy that `spec` names, as an `open_spiel.python.policy.Policy`."""
+    return as_spiel_policy(load_player(spec, game), game)
+
+
+def load_bot(spec: str, game: pyspiel.Game, seat: int, *, seed: int = 0) -> pyspiel.Bot:
+    """A `pyspiel.Bot` that plays the policy that `spec` names."""
+    return as_bot(load_player(spec, game), game, seat, seed)
+
+
+def load_player(spec: str, game: pyspiel.Game) -> Player:
+    """The policy that `spec` names, in the form that plays fastest."""
+    spec = str(spec).strip()
+    if spec.startswith(GREEDY):
+        return greedy(load_player(spec.removeprefix(GREEDY), game))
+    if spec.endswith(".npz") or pathlib.PurePath(spec).name != spec:
+        if not (path := pathlib.Path(spec).expanduser()).is_file():
+            raise InputError(f"There is no policy file {spec}.")
+        return read_policy(path, game)
+    name, options = parse_call(spec)
+    if not games.has_kit(game):
+        check_name("policy", spec, ["random"])
+        return spiel_policy.UniformRandomPolicy(game)
+    kit = games.kit(game)
+    if check_name("policy", name, [*kit.bots, *dict.fromkeys([*kit.shipped, "best"])]) in kit.bots:
+        return _bot_policy(name, kit.bots[name], options)
+    if options:
+        raise InputError(f"The policy {name} has no options.")
+    if name not in kit.shipped:
+        algorithm = "solve" if kit.match else "mmd"
+        raise InputError(
+            f'No `best` is shipped for these rules. Make one with: python -m experiments.run --game="{games.short_string(game)}" '
+            f"--algorithm={algorithm} --out=DIR, and give DIR/policies/{algorithm}.npz as the policy."
+        )
+    # The kit knows which parameters a shipped file is indifferent to.
+    return read_policy(kit.shipped[name], game, check_game=False)
+
+
+def _bot_policy(name: str, bot: Bot, options: dict[str, str]) -> BotPolicy:
+    values = {}
+    for option, text in options.items():
+        low, high = bot.options[check_name(f"{name} option", option, bot.options)]
+        try:
+            values[option] = float(text)
+        except ValueError:
+            values[option] = float("nan")
+        if not low <= values[option] <= high:
+            raise InputError(f"{name}: {option} must be a number from {low} to {high}, not {text}.")
+    return BotPolicy(bot, tuple(sorted(values.items())))
+
+
+def greedy(player: Player) -> Player:
+    return Greedy(player) if isinstance(player, Policy) else GreedySpielPolicy(player)
+
+
+def load_line_up(specs: Sequence[str], game: pyspiel.Game) -> list[Player]:
+    """One player a seat. Equal specs share one object, so that it is consulted once."""
+    if len(specs) != game.num_players():
+        raise InputError(
+            f"{games.short_string(game)} needs {game.num_players()} players, but {len(specs)} are given."
+        )
+    loaded = {spec: load_player(spec, game) for spec in dict.fromkeys(specs)}
+    return [loaded[spec] for spec in specs]
+
+
+def introduce(player: Player, others: Sequence[str]) -> Player:
+    """Tells a network trained with `opponent_identity` who follows it round the table."""
+    if isinstance(player, Greedy) and (inner := introduce(player.inner, others)) is not player.inner:
+        return Greedy(inner)
+    if isinstance(player, NetworkPolicy) and player.identity:
+        return dataclasses.replace(player, identity=player.identity.told(others))
+    return player

@@ -1,0 +1,106 @@
+"""Charts as SVG text, in one style."""
+
+import contextlib
+import io
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, PercentFormatter
+
+# Okabe and Ito's colours, which stay distinct with colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+
+_STYLE: Any = {
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 10,
+    "font.size": 9,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "svg.hashsalt": "chart",
+    "text.parse_math": False,  # Labels can hold users' text.
+    "axes.formatter.use_mathtext": False,
+}
+
+
+class Series(NamedTuple):
+    x: Sequence[float]
+    y: Sequence[float]
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+
+
+class Panel(NamedTuple):
+    title: str
+    x_label: str
+    series: Mapping[str, Series]
+    percent: bool = False
+    log: bool = False
+
+
+@contextlib.contextmanager
+def drawing(
+    panels: int, *, columns: int = 3, size: tuple[float, float] = (3.4, 2.6)
+) -> Iterator[tuple[Figure, list[Axes]]]:
+    """A grid of axes in the house style. Call `to_svg` before leaving the block."""
+    columns = min(columns, panels)
+    rows = math.ceil(panels / columns)
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+        yield figure, [figure.add_subplot(rows, columns, index + 1) for index in range(panels)]
+
+
+def to_svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(
+        text, format="svg", facecolor="white", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    )
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def lines(panels: Sequence[Panel]) -> str:
+    """Curves, each with its band if it has one."""
+    size = (3.4, 2.6) if len(panels) > 2 else (4.8, 3.0)
+    with drawing(len(panels), columns=2 if len(panels) == 4 else 3, size=size) as (figure, grid):
+        for axes, panel in zip(grid, panels, strict=True):
+            for label, (x, y, low, high) in panel.series.items():
+                (line,) = axes.plot(x, y, label=label, marker="o" if len(x) < 25 else None, markersize=2.5)
+                if low is not None and high is not None:
+                    axes.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
+            axes.set(title=panel.title, xlabel=panel.x_label)
+            axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+            axes.grid(alpha=0.25)
+            if panel.log and all(value > 0 for series in panel.series.values() for value in series.y):
+                axes.set_yscale("log")
+                axes.yaxis.set_major_formatter("{x:g}")
+                axes.yaxis.set_minor_formatter("{x:g}" if np.ptp(np.log10(axes.get_ylim())) < 1 else "")
+            elif panel.percent:
+                axes.yaxis.set_major_formatter(PercentFormatter(1))
+            if any(panel.series):
+                axes.legend()
+        return to_svg(figure)
+
+
+def bars(groups: Mapping[str, Mapping[str, Sequence[float]]], *, even: float, percent: bool) -> str:
+    """One panel a group, and one bar for each (mean, low, high) in it. A dashed line marks `even`."""
+    names = list(dict.fromkeys(name for group in groups.values() for name in group))
+    with drawing(len(groups), size=(3.4, 0.9 + 0.26 * max(map(len, groups.values())))) as (figure, grid):
+        for axes, (title, group) in zip(grid, groups.items(), strict=True):
+            mean, low, high = np.array(list(group.values())).T
+            colours = [COLOURS[names.index(name) % len(COLOURS)] for name in group]
+            axes.barh(list(group), mean, xerr=np.abs([mean - low, high - mean]), color=colours, height=0.65)
+            axes.axvline(even, color="#333333", linestyle="--", linewidth=0.8)
+            axes.set_title(title)
+            axes.invert_yaxis()
+            if axes is not grid[0]:
+                axes.sharex(grid[0])
+            if percent:
+                axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        return to_svg(figure)

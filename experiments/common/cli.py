@@ -1,0 +1,166 @@
+"""The one way that commands parse their flags, and the one way that they fail."""
+
+import dataclasses
+import os
+import pathlib
+import re
+import sys
+import textwrap
+import types
+import typing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NoReturn, TypeVar
+
+from absl import flags
+
+from algorithms.settings import Settings
+from algorithms.storage import keep_compiled_code
+from experiments.common.text_files import read_lines
+from games import InputError
+from games.core.errors import check_name
+
+S = TypeVar("S", bound=Settings)
+
+Given = dict[str, str]  # Flags as they were typed.
+
+
+def split_list(text: str, separator: str = ",") -> list[str]:
+    """Splits at each separator outside parentheses, so that `a(x=1,y=2),b` is two items."""
+    return [item.strip() for item in re.split(rf"{re.escape(separator)}(?![^()]*\))", text) if item.strip()]
+
+
+def convert(name: str, text: str, kind: Any) -> Any:
+    """Reads a flag's text as the type of its field."""
+    if isinstance(kind, types.UnionType):
+        return convert(name, text, typing.get_args(kind)[0])
+    if typing.get_origin(kind) is tuple:
+        return tuple(convert(name, item, typing.get_args(kind)[0]) for item in split_list(text))
+    text = text.strip()
+    if kind is bool:
+        return check_name(f"value of --{name}", text.lower(), ("true", "false")) == "true"
+    if kind is pathlib.Path:
+        if not text:
+            raise InputError(f"--{name} needs a path.")
+        return pathlib.Path(text).expanduser()
+    try:
+        # A whole number may be typed as 4e5.
+        return (
+            int(float(text))
+            if kind is int and "e" in text.lower() and float(text).is_integer()
+            else kind(text)
+        )
+    except ValueError:
+        raise InputError(
+            f"--{name} must be {'a whole number' if kind is int else 'a number'}, not {text!r}."
+        ) from None
+
+
+def build(settings_type: type[S], given: Mapping[str, str], defaults: Mapping[str, Any] | None = None) -> S:
+    """Settings from those of the typed flags that belong to them, and from `defaults` for the rest."""
+    typed = {
+        field.name: convert(field.name, given[field.name], field.type)
+        for field in dataclasses.fields(settings_type)
+        if field.name in given
+    }
+    return settings_type(**{**(defaults or {}), **typed})
+
+
+def _expand_flag_files(arguments: Iterable[str], depth: int = 0) -> list[str]:
+    """Reads absl flag files here, since absl cannot read those that Windows saves."""
+    expanded, remaining = [], iter(arguments)
+    for argument in remaining:
+        name, equals, value = argument.partition("=")
+        if name not in ("--flagfile", "-flagfile"):
+            expanded.append(argument)
+        elif depth > 10:
+            raise InputError(f"The flag file {value} includes itself.")
+        else:
+            path = convert("flagfile", value if equals else next(remaining, ""), pathlib.Path)
+            lines = [line for _, line in read_lines(path) if not line.startswith(("#", "//"))]
+            expanded += _expand_flag_files(
+                (re.sub(r"""=(["'])(.*)\1$""", r"=\2", line) for line in lines), depth + 1
+            )
+    return expanded
+
+
+@dataclasses.dataclass(frozen=True)
+class Command:
+    """A command's flags are the fields of its `groups` of settings; the first group is its own."""
+
+    doc: str | None
+    groups: Mapping[str, Sequence[type[Settings]]]
+    argument: str | None = None  # The field that may be given without its flag.
+
+    def _fields(self) -> dict[str, dict[str, dataclasses.Field]]:
+        seen: dict[str, str] = {}
+        by_group: dict[str, dict[str, dataclasses.Field]] = {title: {} for title in self.groups}
+        for title, classes in self.groups.items():
+            for field in (field for each in classes for field in dataclasses.fields(each)):
+                by_group[seen.setdefault(field.name, title)].setdefault(field.name, field)
+        return by_group
+
+    def help(self) -> str:
+        lines = [(self.doc or "").strip()]
+        for index, (title, fields) in enumerate(self._fields().items()):
+            lines += ["", f"{title}:"] if fields else []
+            for name, field in fields.items():
+                choices = f" One of: {', '.join(field.metadata['among'])}." if field.metadata["among"] else ""
+                default = (
+                    ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
+                )
+                shown = f" Default: {default}." if index == 0 and default not in (None, "", False) else ""
+                text = f"  --{name:<20} {field.metadata['help']}{choices}{shown}"
+                lines.append(textwrap.fill(text, 110, subsequent_indent=" " * 25))
+        return "\n".join([*lines, "", "--flagfile=FILE reads more flags from a file, one a line."])
+
+    def parse(self, arguments: Sequence[str]) -> Given:
+        values = flags.FlagValues()
+        values.set_gnu_getopt()
+        for fields in self._fields().values():
+            for name, field in fields.items():
+                define = flags.DEFINE_boolean if field.type is bool else flags.DEFINE_string
+                define(name, None, field.metadata["help"], flag_values=values)
+        try:
+            loose = values(["command", *_expand_flag_files(arguments)])[1:]
+        except flags.UnrecognizedFlagError as error:
+            check_name("flag", f"--{error.flagname}", [f"--{name}" for name in values])
+            raise InputError(str(error)) from None
+        except flags.Error as error:
+            raise InputError(" ".join(str(error).split())) from None
+        given = {name: str(values[name].value) for name in values if values[name].present}
+        if loose and self.argument and self.argument not in given:
+            given[self.argument] = loose.pop(0)
+        if loose:
+            raise InputError(
+                f"Unexpected {loose[0]!r}. Flags are written --name=value; quote any value with spaces."
+            )
+        return given
+
+    def main(self, run: Callable[[Given], object], arguments: Sequence[str] | None = None) -> None:
+        """Runs the command. What is not the program's fault ends in one line and a non-zero exit."""
+        arguments = sys.argv[1:] if arguments is None else arguments
+        keep_compiled_code()
+        try:
+            if {"-h", "-help", "--help", "--helpfull"} & set(arguments):
+                print(self.help())
+            else:
+                run(self.parse(arguments))
+            sys.stdout.flush()
+        except InputError as error:
+            _fail(str(error), 2)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except OSError as error:
+            _fail(
+                f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1
+            )
+        except MemoryError:
+            _fail("Out of memory. Try a smaller game or smaller settings.", 1)
+        except KeyboardInterrupt as error:
+            _fail(str(error) or "Interrupted.", 130)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)

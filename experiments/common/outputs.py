@@ -1,0 +1,35 @@
+"""Claiming the place for a result before any work is spent on it."""
+
+import contextlib
+import pathlib
+import tempfile
+from collections.abc import Iterator
+
+import filelock
+
+from games import InputError
+
+
+def check_new_file(path: pathlib.Path) -> None:
+    if path.exists():
+        raise InputError(f"{path} exists already. Choose another name, or remove it.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+@contextlib.contextmanager
+def locked(folder: pathlib.Path) -> Iterator[None]:
+    """Holds a folder for this process. The system lets go of the lock if the process is killed."""
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(folder / ".lock")
+    try:
+        lock.acquire(timeout=0)
+    except filelock.Timeout:
+        raise InputError(f"Another run is using {folder}. Wait for it, or choose another --out.") from None
+    try:
+        yield
+    finally:
+        lock.release()

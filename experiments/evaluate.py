@@ -1,0 +1,127 @@
+"""Plays a line-up of policies, and prints each one's win rate with a 95% interval.
+
+A policy is a bot's name, `best`, or a policy file; `greedy:` before any of them takes its likeliest action.
+
+Examples:
+  python -m experiments.evaluate --game=liar_bar --players=best,heuristic,heuristic,random --matches=10000
+  python -m experiments.evaluate --players=random,heuristic,random,heuristic --seating=rotated --exact
+"""
+
+import contextlib
+import dataclasses
+import json
+import pathlib
+from collections.abc import Sequence
+from typing import Any
+
+import pyspiel
+
+import algorithms
+import games
+from algorithms.seating import SEATINGS
+from algorithms.settings import Settings, setting
+from algorithms.storage import replacing
+from experiments.common import cli
+from experiments.common.game_flag import load_game, pays_wins
+from experiments.common.outputs import check_new_file
+from experiments.common.records import format_record
+from experiments.common.tables import as_text, show_estimate
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Options(Settings):
+    game: str = setting("liar_bar", "A game string.")
+    players: tuple[str, ...] = setting((), "One policy for each seat, with commas between.")
+    matches: int = setting(10_000, "How many matches to play.", 1, 10**9)
+    seating: str = setting(
+        "shuffled",
+        "`rotated` keeps the order round the table (A,A,B,B sit side by side, A,B,A,B opposite) and lets "
+        "each open; `fixed` seats them as listed.",
+        among=SEATINGS,
+    )
+    seed: int = setting(0, "The same seed gives the same matches.", 0, 2**31 - 1)
+    exact: bool = setting(False, "Compute the win rates exactly instead of playing.")
+    records: pathlib.Path | None = setting(None, "A new file for the match records.")
+    json: bool = setting(False, "Print JSON.")
+
+
+def _simulate(options: Options, game: pyspiel.Game, line_up: list[Any]) -> dict[str, Any]:
+    with contextlib.ExitStack() as stack:
+        file = options.records and stack.enter_context(
+            stack.enter_context(replacing(options.records)).open("w", encoding="utf-8")
+        )
+
+        def record(sitting: Sequence[int], actions: list[int], returns: list[float]) -> None:
+            assert file
+            file.write(format_record(game, [options.players[player] for player in sitting], actions, returns))
+
+        score = algorithms.play_matches(
+            game, line_up, matches=options.matches, seed=options.seed, seating=options.seating,
+            names=options.players, record=record if file else None, show_progress=True,
+        )  # fmt: skip
+    wins, returns = (
+        [measure([own]) for own in range(len(line_up))] for measure in (score.win_rate, score.mean_return)
+    )
+    return {
+        "method": "simulation",
+        "matches": score.matches,
+        "capped": score.capped,
+        "win_rate": [each.mean for each in wins],
+        "interval": [each[1:] for each in wins],
+        "mean_return": [each.mean for each in returns],
+        "return_interval": [each[1:] for each in returns],
+        "places": score.places.tolist(),
+    }
+
+
+def _describe(result: dict[str, Any], *, wins_only: bool) -> str:
+    rows = []
+    for own, player in enumerate(result["players"]):
+        if result["method"] == "exact":
+            rows.append({"player": player, "exact win rate": f"{result['win_rate'][own]:.4%}"})
+            continue
+        rows.append(
+            {
+                "player": player,
+                "win rate (95% interval)": show_estimate((result["win_rate"][own], *result["interval"][own])),
+            }
+        )
+        if not wins_only:
+            rows[-1]["mean return"] = show_estimate(
+                (result["mean_return"][own], *result["return_interval"][own]), percent=False
+            )
+    played = (
+        f", {result['matches']:,} matches ({result['capped']:,} ended by the cap)"
+        if "matches" in result
+        else ""
+    )
+    return f"{result['game']}, seats {result['seating']}{played}\n\n{as_text(rows)}"
+
+
+def evaluate(given: cli.Given) -> None:
+    options = cli.build(Options, given)
+    game = load_game(options.game)
+    if options.exact and (needless := given.keys() & {"records", "matches"}):
+        raise games.InputError(f"--exact plays no matches, so it takes no --{min(needless)}.")
+    line_up = algorithms.load_line_up(options.players, game)
+    if options.records:
+        check_new_file(options.records)
+    result: dict[str, Any] = {
+        "game": games.short_string(game),
+        "players": options.players,
+        "seating": options.seating,
+    }
+    if options.exact:
+        rates = algorithms.exact_returns(
+            game, line_up, seating=options.seating, names=options.players, show_progress=True
+        )
+        result |= {"method": "exact", "win_rate": rates, "interval": [(rate, rate) for rate in rates]}
+    else:
+        result |= _simulate(options, game, line_up)
+    print(json.dumps(result) if options.json else _describe(result, wins_only=pays_wins(game)))
+
+
+COMMAND = cli.Command(__doc__, {"Flags": [Options]})
+
+if __name__ == "__main__":
+    COMMAND.main(evaluate)

@@ -1,0 +1,103 @@
+"""How a run's policies are measured, during training and after it."""
+
+import contextlib
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import games
+from algorithms.catalogue import ALGORITHMS
+from algorithms.exact.tree import TooLargeError
+from algorithms.exploitability import Exploitability, exact_exploitability
+from algorithms.matches import is_batched, play_matches
+from algorithms.progress import progress_bar
+from algorithms.scores import Score
+from algorithms.specs import GREEDY, greedy, load_player
+from algorithms.trainer import Player
+from experiments.common.game_flag import pays_wins
+from experiments.jobs.job import Job, fill_seats
+from experiments.jobs.summary import name_table
+from experiments.jobs.training import History
+
+CURVE_SHARE = 5  # A point on a curve plays this many times fewer matches than a final match-up.
+UNBATCHED_SHARE = 5  # And matches in pyspiel, which are slow, this many times fewer again.
+
+
+def with_greedy(algorithm: str, player: Player) -> dict[str, Player]:
+    return {algorithm: player} | (
+        {GREEDY + algorithm: greedy(player)} if ALGORITHMS[algorithm].report_greedy else {}
+    )
+
+
+class Assessor:
+    """Every figure has a seed of its own, drawn from the run's seed and unrelated to training's."""
+
+    def __init__(self, job: Job) -> None:
+        self.options, self.game = job.options, job.game
+        self.baselines = [fill_seats(specs, self.game.num_players() - 1) for specs in job.profile.baselines]
+        self.known = {spec: load_player(spec, self.game) for specs in self.baselines for spec in specs}
+        shipped = games.kit(self.game).shipped if games.has_kit(self.game) else {}
+        self.shipped = [name for name, path in shipped.items() if path.exists()]
+        self.metric = "win_rate" if pays_wins(self.game) else "mean_return"
+
+    def play(
+        self, line_up: Sequence[str], players: Mapping[str, Player], matches: int, occasion: object
+    ) -> Score:
+        seated = [players.get(name) or self.known[name] for name in line_up]
+        matches = matches if is_batched(self.game, seated) else -(-matches // UNBATCHED_SHARE)
+        seed = zlib.crc32(repr((self.options.seed, list(line_up), occasion)).encode())
+        return play_matches(self.game, seated, matches=matches, seed=seed, names=line_up)
+
+    def _exact(self, player: Player, seconds: float) -> Exploitability | None:
+        with contextlib.suppress(TooLargeError):
+            return exact_exploitability(self.game, player, max_seconds=seconds)
+        return None
+
+    def curve_point(self, algorithm: str, player: Player, step: int) -> History:
+        rows, matches = [], -(-self.options.eval_matches // CURVE_SHARE)
+        for name, each in with_greedy(algorithm, player).items():
+            for others in self.baselines:
+                value, low, high = getattr(
+                    self.play([name, *others], {name: each}, matches, step), self.metric
+                )([0])
+                rows.append(
+                    {
+                        "metric": self.metric,
+                        "policy": name,
+                        "against": name_table(others),
+                        "value": value,
+                        "low": low,
+                        "high": high,
+                    }
+                )
+        if exact := self._exact(player, self.options.exact_seconds / self.options.curve_points):
+            rows.append({"metric": "exploitability", "policy": algorithm, "value": exact.exploitability})
+        return rows
+
+    def final(self, trained: Mapping[str, Player], *, show_progress: bool) -> dict[str, Any]:
+        """Each policy in one seat, against the baselines, `best` and the other algorithms."""
+        self.known |= {spec: load_player(spec, self.game) for spec in self.shipped}
+        families = [with_greedy(algorithm, player) for algorithm, player in trained.items()]
+        players = {name: player for family in families for name, player in family.items()}
+        seats = self.game.num_players() - 1
+        line_ups = [
+            [name, *others]
+            for family in families
+            for name in family
+            for others in self.baselines
+            + [[other] * seats for other in (*self.shipped, *players) if other not in family]
+        ] + [[spec, *others] for spec in self.shipped for others in self.baselines]
+        match_ups, exploitability = [], {}
+        with progress_bar("match-ups", len(line_ups), unit="tables", show=show_progress) as bar:
+            for line_up in line_ups:
+                score = self.play(line_up, players, self.options.eval_matches, "final")
+                value, *interval = getattr(score, self.metric)([0])
+                counts = {"matches": score.matches, "capped": score.capped, "places": score.places.tolist()}
+                match_ups.append({"players": line_up, self.metric: value, "interval": interval, **counts})
+                bar.update()
+        with progress_bar("exact best responses", len(players), unit="policies", show=show_progress) as bar:
+            for name, player in players.items():
+                if exact := self._exact(player, self.options.exact_seconds):
+                    exploitability[name] = exact._asdict()
+                bar.update()
+        return {"metric": self.metric, "match_ups": match_ups, "exploitability": exploitability}

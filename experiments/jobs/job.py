@@ -1,0 +1,121 @@
+"""From flags to the full settings of one run."""
+
+import dataclasses
+import hashlib
+import json
+import pathlib
+from collections.abc import Sequence
+from typing import Any
+
+import pyspiel
+
+import games
+from algorithms.catalogue import ALGORITHMS
+from algorithms.settings import Settings, setting
+from experiments.common import cli
+from experiments.common.game_flag import load_game
+from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, Profile
+from games import InputError
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class RunOptions(Settings):
+    game: str = setting(
+        "liar_bar", "A game string, such as `liar_bar(players=2)`, `perudo`, `cheat` or `kuhn_poker`."
+    )
+    algorithm: tuple[str, ...] = setting(
+        (), "What to train; by default the game's usual.", among=tuple(ALGORITHMS)
+    )
+    preset: str = setting(
+        "default", "`paper` has the source's settings; `quick` takes seconds.", among=PRESETS
+    )
+    seed: int = setting(0, "The same seed gives the same result.", 0, 2**31 - 1)
+    out: pathlib.Path | None = setting(
+        None, "The run's folder; by default under runs/. A used one is continued."
+    )
+    eval_matches: int = setting(10_000, "Matches for each final match-up.", 1, 10**8)
+    curve_points: int = setting(10, "How often to evaluate during training.", 0, 200)
+    exact_seconds: float = setting(
+        30.0, "Exact exploitability is measured where it should take less than this.", 0, 10**6
+    )
+
+
+SETTING_GROUPS = {
+    "Algorithm settings (each overrides the preset, in every algorithm that has it)": [
+        each.settings for each in ALGORITHMS.values()
+    ]
+}
+
+_QUICK_OPTIONS = {"eval_matches": 1_000, "curve_points": 2, "exact_seconds": 2.0}
+
+
+@dataclasses.dataclass(frozen=True)
+class Job:
+    options: RunOptions
+    settings: dict[str, Settings]  # By algorithm.
+
+    @property
+    def game(self) -> pyspiel.Game:
+        return games.load(self.options.game)
+
+    @property
+    def profile(self) -> Profile:
+        return profile_of(self.game)
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the results, as JSON would give it back."""
+        options = {
+            name: value
+            for name, value in vars(self.options).items()
+            if name not in ("out", "algorithm", "preset")
+        }
+        return json.loads(
+            json.dumps(options | {"algorithms": {name: vars(each) for name, each in self.settings.items()}})
+        )
+
+    @property
+    def folder(self) -> pathlib.Path:
+        digest = hashlib.sha256(json.dumps(self.identity(), sort_keys=True).encode()).hexdigest()[:6]
+        name = f"{self.game.get_type().short_name}-{'-'.join(self.settings)}-{digest}"
+        return self.options.out or pathlib.Path("runs", name)
+
+
+def profile_of(game: pyspiel.Game) -> Profile:
+    return PROFILES.get(game.get_type().short_name, OTHER_GAMES)
+
+
+def fill_seats(specs: Sequence[str], seats: int) -> list[str]:
+    return [specs[seat % len(specs)] for seat in range(seats)]
+
+
+def preset_settings(game: pyspiel.Game, algorithm: str, preset: str) -> dict[str, Any]:
+    profile = profile_of(game)
+    default = dict(profile.default.get(algorithm, {}))
+    if preset == "paper" and algorithm not in profile.paper:
+        have = f"; it has them for {', '.join(profile.paper)}" if profile.paper else ""
+        raise InputError(f"{game.get_type().short_name} has no `paper` settings for {algorithm}{have}.")
+    return {
+        "default": default,
+        "paper": dict(profile.paper.get(algorithm, {})),
+        "quick": default | dict(QUICK.get(algorithm, {})),
+    }[preset]
+
+
+def check_used(given: cli.Given, used: Sequence[type[Settings]], by: str) -> None:
+    """A flag that would change nothing is a mistake."""
+    if unused := given.keys() - {field.name for each in used for field in dataclasses.fields(each)}:
+        raise InputError(f"--{min(unused)} is not a setting of {by}.")
+
+
+def make_job(given: cli.Given) -> Job:
+    options = cli.build(RunOptions, given, _QUICK_OPTIONS if given.get("preset") == "quick" else {})
+    game = load_game(options.game)
+    profile = profile_of(game)
+    usual = tuple(profile.paper) if options.preset == "paper" and profile.paper else profile.algorithms
+    names = tuple(dict.fromkeys(options.algorithm or usual))
+    check_used(given, [RunOptions, *(ALGORITHMS[name].settings for name in names)], " or ".join(names))
+    settings = {
+        name: cli.build(ALGORITHMS[name].settings, given, preset_settings(game, name, options.preset))
+        for name in names
+    }
+    return Job(dataclasses.replace(options, game=games.short_string(game), algorithm=names), settings)

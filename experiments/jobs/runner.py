@@ -1,0 +1,66 @@
+"""Carrying out a job: train, evaluate, report."""
+
+import functools
+import pkgutil
+
+import games
+from algorithms.catalogue import make_trainer
+from algorithms.policy_files import read_policy, save_policy
+from experiments.common.outputs import locked
+from experiments.common.tables import write_csv
+from experiments.jobs.assessment import Assessor
+from experiments.jobs.folder import Results, ResultsFolder
+from experiments.jobs.job import Job
+from experiments.jobs.report import write_report
+from experiments.jobs.training import train
+
+
+def run_job(job: Job, *, show_progress: bool = False) -> Results:
+    """Does whatever the job's folder still lacks."""
+    game, options, folder = job.game, job.options, ResultsFolder(job.folder)
+    # All that can be refused is refused here, before the folder is touched.
+    trainers = {
+        name: make_trainer(name, game, each, seed=options.seed) for name, each in job.settings.items()
+    }
+    assessor = Assessor(job)
+    with locked(folder.path):
+        results = folder.claim(job.identity())
+        if results["finished"]:
+            return results
+        results |= {"game": games.short_string(game), "training": results.get("training", {})}
+        for name in job.settings:
+            trainer = trainers.pop(name)  # Its buffers are freed before the next one's are made.
+            if name in results["training"]:
+                continue
+            history = train(
+                name,
+                trainer,
+                folder.checkpoint(name),
+                game=str(game),
+                measure=functools.partial(assessor.curve_point, name),
+                curve_points=options.curve_points,
+                show_progress=show_progress,
+            )
+            save_policy(folder.policy(name), trainer.policy(), game)
+            seconds = max((row["seconds"] for row in history), default=0.0)
+            results["training"][name] = {
+                "budget": trainer.budget,
+                "unit": trainer.unit,
+                "seconds": seconds,
+                "history": history,
+            }
+            folder.write(results)
+
+        # What is evaluated is what was saved.
+        players = {name: read_policy(folder.policy(name), game) for name in job.settings}
+        results |= assessor.final(players, show_progress=show_progress)
+        study = pkgutil.resolve_name(job.profile.study) if job.profile.study else None
+        results["study"], sections = study(job, players, results) if study else ({}, [])
+        histories = {name: each["history"] for name, each in results["training"].items()}
+        write_csv(
+            folder.path / "metrics.csv",
+            [{"algorithm": name, **row} for name, rows in histories.items() for row in rows],
+        )
+        write_report(folder.path / "report.html", results, histories, sections)
+        folder.write(results := results | {"finished": True})
+        return results

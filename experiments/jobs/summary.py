@@ -1,0 +1,43 @@
+"""A run's headline tables."""
+
+from collections.abc import Sequence
+
+from experiments.common.tables import Row, as_text, show_estimate, show_exploitability
+from experiments.jobs.folder import Results
+
+
+def name_table(specs: Sequence[str]) -> str:
+    counts = {spec: specs.count(spec) for spec in specs}
+    return " + ".join(spec if count == 1 else f"{count} x {spec}" for spec, count in counts.items())
+
+
+def match_up_table(results: Results) -> list[Row]:
+    metric = results["metric"]
+    return [
+        {
+            "policy": row["players"][0],
+            "against": name_table(row["players"][1:]),
+            f"{metric.replace('_', ' ')} (95% interval)": show_estimate(
+                (row[metric], *row["interval"]), percent=metric == "win_rate"
+            ),
+            "matches": f"{row['matches']:,}",
+            "capped": row["capped"],
+        }
+        for row in results["match_ups"]
+    ]
+
+
+def exploitability_table(results: Results) -> list[Row]:
+    percent = results["metric"] == "win_rate"
+    return [
+        {
+            "policy": name,
+            "exact exploitability": show_exploitability(found["exploitability"], percent=percent),
+        }
+        for name, found in results["exploitability"].items()
+    ]
+
+
+def summarise(results: Results) -> str:
+    tables = [as_text(rows) for rows in (match_up_table(results), exploitability_table(results)) if rows]
+    return "\n\n".join([results["game"], *tables, *results["study"].get("findings", [])])

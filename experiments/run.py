@@ -1,0 +1,24 @@
+"""Trains on a game, plays the results against each other and the baselines, and writes a report.
+
+Examples:
+  python -m experiments.run --game=liar_bar
+  python -m experiments.run --game="liar_bar(players=2)" --algorithm=nfsp --matches=50000 --out=runs/duel
+"""
+
+from experiments.common.cli import Command, Given
+from experiments.jobs.job import SETTING_GROUPS, RunOptions, make_job
+from experiments.jobs.summary import summarise
+
+COMMAND = Command(__doc__, {"Flags": [RunOptions], **SETTING_GROUPS})
+
+
+def run(given: Given) -> None:
+    job = make_job(given)
+    from experiments.jobs.runner import run_job  # JAX loads only once the flags are known to be good.
+
+    print(summarise(run_job(job, show_progress=True)))
+    print(f"\nReport: {job.folder / 'report.html'}")
+
+
+if __name__ == "__main__":
+    COMMAND.main(run)
