@@ -1,7 +1,7 @@
 """Bluffing games for OpenSpiel. Importing this package registers them."""
 
-from games import cheat, liar_bar
+from games import cheat, liar_bar, perudo
 from games.core.errors import InputError
 from games.core.loading import has_kit, kit, load, short_string
 
-__all__ = ["InputError", "cheat", "has_kit", "kit", "liar_bar", "load", "short_string"]
+__all__ = ["InputError", "cheat", "has_kit", "kit", "liar_bar", "load", "perudo", "short_string"]

@@ -17,6 +17,7 @@ from games.core.rounds import RoundModel
 
 LANES = 16  # How many standings share a walk of their tree.
 MAX_ENTRIES = 4_000_000  # The solver keeps four tables of 64 bytes an entry: 1 GB a thread.
+MAX_HISTORIES = 10**11  # Where memory is short. Even then, policies must leave most of them unreached.
 
 MOVE = np.dtype([(name, np.uint16) for name in ("source", "target", "action", "choices", "lie")], align=True)
 EDGE = np.dtype([(name, np.uint32) for name in ("sign", "target", "first_move", "end_move")], align=True)
@@ -140,25 +141,20 @@ class _Situations:
             for _, first, end, *_ in self.rows
         ]
 
-    def measure(self) -> tuple[int, int, int]:
-        """The nodes, entries and depth of the tree with full memory."""
 
-        @functools.cache
-        def below(situation: int) -> tuple[int, int, int]:
-            *_, first_move, end_move, _, _ = self.rows[situation]
-            nodes, entries, depths = zip(
-                (0, 0, 0), *(below(to) for _, to in self.onward[situation]), strict=True
-            )
-            return 1 + sum(nodes), end_move - first_move + sum(entries), 1 + max(depths)
+def _measure(model: RoundModel) -> tuple[int, int]:
+    """How many public histories end in a decision, and the most moves in a round."""
 
-        return below(0)
+    @functools.cache
+    def below(situation: Hashable) -> tuple[int, int]:
+        if model.actor(situation) is None:
+            return 0, 0
+        nodes, depths = zip(
+            *(below(model.after(situation, sign)) for sign in model.signs(situation)), strict=True
+        )
+        return 1 + sum(nodes), 1 + max(depths)
 
-
-_situations = functools.cache(_Situations)
-
-
-def count_histories(model: RoundModel) -> int:
-    return _situations(model).measure()[0]
+    return below(model.root)
 
 
 def _unroll(
@@ -172,9 +168,7 @@ def _unroll(
     for node, situation in enumerate(situations):
         entries += found.rows[situation][4] - found.rows[situation][3]
         if entries > MAX_ENTRIES:
-            raise TooLargeError(
-                f"Remembering {memory} moves of a round takes over {MAX_ENTRIES:,} probabilities."
-            )
+            raise TooLargeError(f"A strategy for one round would hold over {MAX_ENTRIES:,} probabilities.")
         for sign, target in onward[situation]:
             child = len(situations)
             signs = (sign, *recalled[node])[:memory] if memory is not None else ()
@@ -193,13 +187,10 @@ def _padded(rows: list[Any], width: int, fill: int, dtype: Any) -> np.ndarray:
 @functools.cache
 def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tree:
     """The tree of a round, for strategies that look at its last `memory` public moves, or at all."""
-    found = _situations(model)
-    histories, entries, depth = found.measure()
-    if memory is None and entries > MAX_ENTRIES:
-        raise TooLargeError(
-            f"One round has {histories:.3g} public histories, and a strategy for them {entries:.3g} "
-            f"probabilities; the limit is {MAX_ENTRIES:,}."
-        )
+    histories, depth = _measure(model)
+    if histories > (limit := MAX_ENTRIES if memory is None else MAX_HISTORIES):
+        raise TooLargeError(f"One round has {histories:.3g} public histories; the limit is {limit:.0e}.")
+    found = _Situations(model)
     situation, parent, links = _unroll(found, memory)
     seats, rows = range(model.seats), np.array(found.rows, SITUATION)
     moves, edges = np.array(found.moves, MOVE), np.array(found.edges, EDGE)

@@ -32,6 +32,17 @@ class Table(NamedTuple):
     events: jax.Array  # [players, events] float32, what the step made happen to each seat
     chance: jax.Array  # [outcomes] int32, the chance outcomes that it drew, in history order; -1 is none
 
+    def quietly(self, state: Any, player: jax.Array) -> "Table":
+        """The table after a step in which nothing was won, lost or drawn."""
+        return self._replace(
+            state=state,
+            player=player,
+            round_over=jnp.bool_(False),
+            rewards=jnp.zeros_like(self.rewards),
+            events=jnp.zeros_like(self.events),
+            chance=jnp.full_like(self.chance, -1),
+        )
+
 
 @dataclasses.dataclass(frozen=True)
 class Engine(abc.ABC, Generic[R]):

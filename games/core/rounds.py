@@ -54,6 +54,10 @@ class RoundModel(abc.ABC, Generic[P]):
         """The private states that a seat can be in. Only its own moves change them."""
 
     @abc.abstractmethod
+    def signs(self, situation: P) -> Sequence[int]:
+        """What the others can see the actor do. This alone sizes a tree before it is built."""
+
+    @abc.abstractmethod
     def moves(self, situation: P) -> tuple[tuple[Move, ...], ...]:
         """The actor's moves, for each of its private states."""
 

@@ -55,14 +55,8 @@ class LiarBarEngine(Engine[LiarBar]):
         free_slot = jnp.arange(self.rules.hand_size) == (round_.plays > 0).sum(-1, keepdims=True)
         hands = round_.hands - mover * cards_of(action)
         plays = jnp.where(mover & free_slot, action, round_.plays)
-        return table._replace(
-            state=table.state._replace(round=Round(round_.opener, hands, plays, table.player, action)),
-            player=next_seat(hands.sum(-1) > 0, table.player + 1),
-            round_over=jnp.bool_(False),
-            rewards=jnp.zeros_like(table.rewards),
-            events=jnp.zeros_like(table.events),
-            chance=jnp.full_like(table.chance, -1),
-        )
+        state = table.state._replace(round=Round(round_.opener, hands, plays, table.player, action))
+        return table.quietly(state, next_seat(hands.sum(-1) > 0, table.player + 1))
 
     def _call(self, table: Table, key: jax.Array) -> Table:
         rules, penalty = self.rules, self.rules.penalty

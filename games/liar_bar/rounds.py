@@ -14,7 +14,7 @@ from games.core.engine import Observation, count_of, from_seat
 from games.core.rounds import Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
 from games.core.rules import seats_from
 from games.liar_bar import cards, engine
-from games.liar_bar.cards import CALL, PLAYS, Cards
+from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
 from games.liar_bar.rules import FIRES, LiarBar, pull_odds, survivors_share
 
 # A private state is (real cards played) * _BASE + (real cards held). At the deal it is the real cards dealt.
@@ -56,6 +56,11 @@ class LiarBarRound(RoundModel[Situation]):
 
     def privates(self, situation: Situation, seat: int) -> Sequence[int]:
         return _privates(self, situation.held[seat])
+
+    def signs(self, situation: Situation) -> Sequence[int]:
+        held, turn, accused, _ = situation
+        most = 0 if sum(held) == held[turn] else min(held[turn], MAX_PLAY)
+        return range(accused is None, most + 1)
 
     def moves(self, situation: Situation) -> tuple[tuple[Move, ...], ...]:
         held, turn, accused, _ = situation

@@ -12,8 +12,12 @@ CASES = [
     "liar_bar(players=3,roulette=respin,max_rounds=4,chambers=2,opener=next)",
     "liar_bar(players=3,chambers=2,hand_size=2,real_cards=1,fake_cards=6)",
     "liar_bar(players=4,roulette=off,hand_size=3,real_cards=11,fake_cards=2)",
+    "perudo",
+    "perudo(players=2,dice=1,exact=False,bidding=plain)",
+    "perudo(players=4,dice=3,sides=2,max_rounds=5)",
 ]
 SHAPED_CASES = [
+    "perudo_shaped(sides=3)",
     "liar_bar_shaped(players=3)",
 ]
 

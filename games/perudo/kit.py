@@ -1,0 +1,34 @@
+"""What Liar's Dice hands to the algorithms."""
+
+import functools
+import pathlib
+
+from games.core.kit import RANDOM, Bot, Kit, flatten
+from games.perudo import bots, encodings, rewards
+from games.perudo.engine import PerudoEngine
+from games.perudo.rounds import PerudoMatch
+from games.perudo.rules import Perudo
+
+POLICIES = pathlib.Path(__file__).parent / "policies"
+
+_BEST = {Perudo(): "three_players.npz", Perudo(players=2, dice=5): "duel_five_dice.npz"}
+
+
+def make_kit(rules: Perudo) -> Kit:
+    return Kit(
+        engine=PerudoEngine(rules),
+        bots={
+            "random": RANDOM,
+            "survivalist": Bot(functools.partial(bots.survivalist, rules), memory=1),
+            "aggressive": Bot(functools.partial(bots.aggressive, rules), {"threshold": (0, 1)}, memory=1),
+        },
+        encodings={
+            "full": flatten,
+            "paper": functools.partial(encodings.paper, rules),
+            "history": functools.partial(encodings.history, rules),
+            "odds": functools.partial(encodings.odds, rules),
+        },
+        rewards={"paper": rewards.PAPER},
+        shipped={"best": POLICIES / _BEST[rules]} if rules in _BEST else {},
+        match=PerudoMatch(rules),
+    )
