@@ -154,7 +154,7 @@ def _draw(shape: Shape, node: int, private: int, strategy: np.ndarray) -> int:
 def _play(
     shape: Shape, round_: SampledRound, node: int, slot: int, privates: np.ndarray, lie: int, traverser: int
 ) -> tuple[int, float, int]:
-    """Makes a move. Returns the next node, or -1 and the traverser's payoff; and whether the move was a lie."""
+    """Returns the next node, or -1 and the traverser's payoff; and whether the move was a lie."""
     here = shape.situations[shape.situation[node]]
     move, edge = shape.moves[here.first_move + slot], np.int64(here.first_edge)
     while shape.edges[edge].end_move <= here.first_move + slot:

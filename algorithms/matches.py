@@ -25,7 +25,7 @@ def is_batched(game: pyspiel.Game, line_up: Sequence[Player]) -> bool:
 def seatings(
     line_up: Sequence[Player], names: Sequence[str], seating: str
 ) -> list[tuple[list[Player], np.ndarray]]:
-    """The line-up with its equally likely arrangements; split by order if a player wants to know its neighbours."""
+    """The line-up with its arrangements, split by order if a player wants to know its neighbours."""
     orders = arrangements(seating, len(line_up))
     if not names or all(introduce(player, names[1:]) is player for player in line_up):
         return [(list(line_up), orders)]

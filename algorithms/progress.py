@@ -13,7 +13,7 @@ def progress_bar(label: str, total: float, *, unit: str = "", done: float = 0, s
         total=total,
         initial=done,
         unit_scale=total >= 10_000,
-        bar_format=f"{{desc}} {{percentage:3.0f}}%|{{bar:20}}|{amounts} [{{elapsed}}<{{remaining}}{{postfix}}]",
+        bar_format="{desc} {percentage:3.0f}%|{bar:20}|" + amounts + " [{elapsed}<{remaining}{postfix}]",
         mininterval=0.2 if sys.stderr.isatty() else 15,
         maxinterval=60,
         smoothing=0.05,

@@ -51,7 +51,8 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
     if name not in kit.shipped:
         algorithm = "solve" if kit.match else "mmd"
         raise InputError(
-            f'No `best` is shipped for these rules. Make one with: python -m experiments.run --game="{games.short_string(game)}" '
+            "No `best` is shipped for these rules. Make one with: python -m experiments.run "
+            f'--game="{games.short_string(game)}" '
             f"--algorithm={algorithm} --out=DIR, and give DIR/policies/{algorithm}.npz as the policy."
         )
     # The kit knows which parameters a shipped file is indifferent to.

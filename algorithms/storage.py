@@ -23,7 +23,7 @@ Header = dict[str, Any]
 
 
 def cache_folder() -> pathlib.Path:
-    """Where compiled kernels and solutions made on demand are kept."""
+    """Where compiled code is kept."""
     return pathlib.Path(
         os.environ.get("BLUFFING_GAMES_CACHE") or platformdirs.user_cache_dir("bluffing-games")
     )

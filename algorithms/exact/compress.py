@@ -6,18 +6,31 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, repeat
-from algorithms.exact.regret import normalise
 from algorithms.exact.solution import ONE, Patch
+from algorithms.exact.strategies import normalise
 from algorithms.exact.tree import Shape, Tree
 from algorithms.jit import inlined, kernel
 
 COARSEST_STEP = ONE // 16
+UNREACHED = 1e-4
 
 
 def make_base(tree: Tree, strategy: np.ndarray, *, tolerance: float) -> np.ndarray:
     """Rounds lane 0 of [entries, lanes] probabilities, keeping every private state."""
     nothing = np.full(tree.entries, -np.inf, np.float32)
     return _round_off(tree, strategy, strategy, nothing, np.ones(1), tolerance)[0]
+
+
+def fill_unreached(tree: Tree, base: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    """Plays lane 0 of `moves` in the private states that the base's own play all but never leads to.
+
+    That costs it nothing to speak of, and gives sound advice to a person who got there anyway.
+    """
+    reach, _ = _trace(tree, expand(tree, base, []))
+    node = np.repeat(np.arange(tree.nodes), np.diff(tree.shape.start))
+    move = tree.about["first_move"][node] + np.arange(tree.entries) - tree.shape.start[node]
+    reached = reach[node, tree.about["actor"][node], tree.shape.moves["source"][move], 0] > UNREACHED
+    return np.where(reached, base, moves[:, 0] * ONE).astype(np.uint16)
 
 
 def make_patches(
@@ -32,7 +45,8 @@ def make_patches(
     """One patch for each of `stakes`, the lanes' weights in the whole match.
 
     A probability is kept to within `tolerance` divided by its lane's stakes and by how often its
-    private state can be met when the table plays `reached_by`. Where the base is that close already, nothing is kept.
+    private state can be met when the table plays `reached_by`. Where the base is that close already,
+    nothing is kept.
     """
     sizes = np.diff(tree.shape.start)
     patches = []
@@ -40,6 +54,12 @@ def make_patches(
         kept = np.maximum.reduceat(weights, tree.shape.start[:-1]) > 0
         patches.append(Patch(np.flatnonzero(kept).astype(np.int32), weights[np.repeat(kept, sizes)]))
     return patches
+
+
+def _trace(tree: Tree, strategy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    reach, exposure = lanes.zeros(tree.nodes, *tree.shape.deal.shape), lanes.zeros(tree.nodes)
+    _trace_reach(tree.shape, strategy, reach, exposure, lanes.zeros(tree.seats), tree.memory is None)
+    return reach, exposure
 
 
 def _round_off(
@@ -50,9 +70,7 @@ def _round_off(
     stakes: np.ndarray,
     tolerance: float,
 ) -> np.ndarray:
-    width = tree.shape.deal.shape[1]
-    reach, exposure = lanes.zeros(tree.nodes, tree.seats, width), lanes.zeros(tree.nodes)
-    _trace_reach(tree.shape, reached_by, reach, exposure, lanes.zeros(tree.seats), tree.memory is None)
+    width, (reach, exposure) = tree.shape.deal.shape[1], _trace(tree, reached_by)
     weights = np.zeros((len(stakes), tree.entries), np.uint16)
     _quantise(
         tree.shape,

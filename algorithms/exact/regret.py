@@ -10,6 +10,7 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
+from algorithms.exact.strategies import TINY, keep_best, normalise
 from algorithms.exact.tree import Shape, Tree
 from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
 from algorithms.jit import kernel
@@ -18,8 +19,9 @@ DISCOUNT_POWER = 1.5  # Positive regret shrinks by t^1.5 / (t^1.5 + 1); negative
 AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
 PULL = 0.03  # The share of the way to the average strategy that each update adds.
 TREMBLE = 1e-4  # Each move keeps this chance, divided by t, so lines off equilibrium get answers too.
+STRAY = 1e-5  # In the average, every private state counts as reached this often, so that none goes stale.
 WARM_ITERATIONS = 20  # A warm start counts as this many iterations.
-TINY = 1e-30
+VAST, NEGLIGIBLE = 10**6, 1e-6  # In trees of more histories, even measuring samples unlikely branches.
 
 
 class WarmStart(NamedTuple):
@@ -57,7 +59,7 @@ class RoundSolver:
                 walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=self.sample_below)
                 _match_regrets(
                     tree.shape, ledger.visited, ledger.values, ledger.flow, self.regrets, self.strategy,
-                    scratch, discount, TREMBLE / t,
+                    scratch, discount, TREMBLE / t, STRAY * weight,
                 )  # fmt: skip
         self.iterations += iterations
 
@@ -75,37 +77,24 @@ class RoundSolver:
         return WarmStart(self.regrets[:, 0].copy(), self.strategy[:, 0].copy(), flow)
 
     def measure(self, strategy: np.ndarray, *, respond: bool = False) -> np.ndarray:
-        """[seats, standings]: the exact value of `strategy` to each seat, or of a best response to it."""
+        """[seats, standings]: the value of `strategy` to each seat, or of a best response to it."""
+        below = NEGLIGIBLE if self.tree.histories > VAST else 0.0
         values = [
-            walk(self.tree, strategy[None], own, seat, respond=respond)
+            walk(self.tree, strategy[None], own, seat, respond=respond, sample_below=below)
             for seat, own in enumerate(self.payoffs)
         ]
         return np.array(values)[:, : self.centres.shape[1]] * self.stakes + self.centres
 
+    def best_moves(self, strategy: np.ndarray) -> np.ndarray:
+        """[entries, lanes]: every seat's best response to `strategy`."""
+        ledger = new_ledger(self.tree.entries, self.tree.nodes)
+        for seat, own in enumerate(self.payoffs):
+            walk(self.tree, strategy[None], own, seat, respond=True, ledger=ledger)
+        return keep_best(self.tree, ledger.values)
+
     def gaps(self, strategy: np.ndarray) -> np.ndarray:
         """[standings]: NashConv of the round, the sum over seats of what a best response gains."""
         return (self.measure(strategy, respond=True) - self.measure(strategy)).sum(0)
-
-
-def normalise(tree: Tree, weights: np.ndarray) -> np.ndarray:
-    """Turns [entries, lanes] weights into probabilities, in place. Where all are zero, play is uniform."""
-    _normalise(tree.shape, weights, lanes.zeros(tree.shape.deal.shape[1]))
-    return weights
-
-
-@kernel
-def _normalise(shape: Shape, weights: np.ndarray, scratch: np.ndarray) -> None:
-    table, totals = as_lanes(weights), as_lanes(scratch)
-    for node in range(len(shape.situation)):
-        here = shape.situations[shape.situation[node]]
-        moves, row = shape.moves[here.first_move : here.end_move], table[shape.start[node] :]
-        for private in range(len(totals)):
-            totals[private] = repeat(0.0)
-        for slot, move in enumerate(moves):
-            totals[move.source] += row[slot]
-        for slot, move in enumerate(moves):
-            total = totals[move.source]
-            row[slot] = where_above(total, TINY, row[slot] / total, 1 / move.choices)
 
 
 @kernel
@@ -119,6 +108,7 @@ def _match_regrets(
     scratch: np.ndarray,
     discount: float,
     tremble: float,
+    stray: float,
 ) -> None:
     """At each visited node, spends the move values on regret, and plays in proportion to it."""
     sums = as_lanes(scratch)
@@ -135,6 +125,7 @@ def _match_regrets(
             expected[private] = flowed[private] = regretted[private] = totals[private] = repeat(0.0)
         for slot, move in enumerate(moves):
             expected[move.source] += strategy[slot] * values[slot]
+            flow[slot] += strategy[slot] * stray
             flowed[move.source] += flow[slot]
             regretted[move.source] += regrets[slot]
         for slot, move in enumerate(moves):

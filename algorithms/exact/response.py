@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from algorithms.exact import compress, lanes
-from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
+from algorithms.exact import compress
 from algorithms.exact.solution import Solution
 from algorithms.exact.standings import Chain
-from algorithms.exact.tree import Shape, Tree
-from algorithms.jit import kernel
+from algorithms.exact.strategies import keep_best
+from algorithms.exact.tree import Tree
 from games.core.rounds import Standing
 
 TOLERANCE = 1e-9
@@ -26,7 +25,7 @@ class ResponseKeeper:
     def __call__(
         self, group: Sequence[Standing], tree: Tree, opponents: np.ndarray, values: np.ndarray
     ) -> None:
-        _keep_best(tree.shape, values, lanes.zeros(tree.shape.deal.shape[1]))
+        keep_best(tree, values)
         kind = self.solution.model.round(group[0])
         if kind not in self.solution.bases:
             self.solution.bases[kind] = compress.make_base(tree, values, tolerance=0.0)
@@ -40,22 +39,3 @@ class ResponseKeeper:
         )
         self.solution.patches.update(zip(group, patches, strict=True))
         self.solution.values.update({standing: np.full(len(standing), np.nan) for standing in group})
-
-
-@kernel
-def _keep_best(shape: Shape, all_values: np.ndarray, scratch: np.ndarray) -> None:
-    """Replaces move values by 1 for the first best move of each private state, and 0 for the rest."""
-    best = as_lanes(scratch)
-    for node in range(len(shape.situation)):
-        here = shape.situations[shape.situation[node]]
-        moves, values = (
-            shape.moves[here.first_move : here.end_move],
-            as_lanes(all_values)[shape.start[node] :],
-        )
-        for private in range(len(best)):
-            best[private] = repeat(-np.inf)
-        for slot, move in enumerate(moves):
-            best[move.source] = maximum(best[move.source], values[slot])
-        for slot, move in enumerate(moves):
-            values[slot] = where_above(best[move.source], values[slot], 0.0, 1.0)
-            best[move.source] = where_above(values[slot], 0.0, np.inf, best[move.source])

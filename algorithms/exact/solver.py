@@ -8,7 +8,7 @@ import pyspiel
 
 import games
 from algorithms.exact import compress
-from algorithms.exact.regret import RoundSolver, WarmStart
+from algorithms.exact.regret import VAST, RoundSolver, WarmStart
 from algorithms.exact.solution import NO_PATCH, Patch, Solution, SolvedPolicy
 from algorithms.exact.standings import Chain, living
 from algorithms.exact.threads import in_threads, thread_count
@@ -105,7 +105,9 @@ class Solver(Trainer):
 
     def _new_solver(self, standing: Standing, payoffs: np.ndarray, start: WarmStart | None) -> RoundSolver:
         tree = self._tree(standing)
-        return RoundSolver(tree, payoffs, start=start, sample_below=SAMPLE_BELOW * (tree.histories > LARGE))
+        # A base is walked in full if it can be, since it must answer on lines that are never played.
+        sampled = tree.histories > (LARGE if start else VAST)
+        return RoundSolver(tree, payoffs, start=start, sample_below=SAMPLE_BELOW * sampled)
 
     def _solve_base(self, kind: RoundModel) -> None:
         """Solves the kind's typical round: the average of its standings' payoffs, by how often they come."""
@@ -117,7 +119,11 @@ class Solver(Trainer):
         solver.iterate(iterations)
         stakes = visits.sum() * solver.stakes.mean()
         tolerance = self.settings.tolerance / max(stakes, 1e-12)
-        self.solution.bases[kind] = compress.make_base(solver.tree, solver.average(), tolerance=tolerance)
+        average = solver.average()
+        base = compress.make_base(solver.tree, average, tolerance=tolerance)
+        if solver.tree.memory is None:
+            base = compress.fill_unreached(solver.tree, base, solver.best_moves(average))
+        self.solution.bases[kind] = base
         self.starts[kind] = solver.warm_start()
 
     def _solve_group(self, group: Sequence[Standing]) -> _Solved:
@@ -129,7 +135,8 @@ class Solver(Trainer):
         patches = compress.make_patches(
             tree, strategy, base, stakes, tolerance=self.settings.tolerance, reached_by=strategy
         )
-        # What counts from here on is the strategy as it is stored. At a rare standing, a coarse patch can be worse than none.
+        # What counts from here on is the strategy as it is stored.
+        # At a rare standing, a coarse patch can be worse than none.
         patched, plain = (solver.gaps(compress.expand(tree, base, each)) for each in (patches, [NO_PATCH]))
         patches = [
             patch if helps else NO_PATCH for patch, helps in zip(patches, patched < plain, strict=True)

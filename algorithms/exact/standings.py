@@ -75,7 +75,7 @@ class Chain:
 
     @functools.cached_property
     def descends(self) -> bool:
-        """Whether lives only ever run out and the cap never comes first, so that one backward sweep is exact."""
+        """Whether lives only ever run out, and before the cap, so that one backward sweep is exact."""
         longest: dict[Standing, int] = {}
         for standing in self.standings:
             if any(sum(link.target) >= sum(standing) for link in self.links[standing]):
@@ -122,7 +122,7 @@ class Chain:
         return visits
 
     def groups(self) -> list[list[list[Standing]]]:
-        """Levels, each of groups that fill the lanes of one tree. Nothing depends on its own level in a sweep."""
+        """Levels of equal total lives, each of groups that fill the lanes of one tree."""
         levels = []
         for _, level in itertools.groupby(self.standings, key=sum):
             alike: dict[object, list[Standing]] = {}

@@ -14,8 +14,8 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, repeat
-from algorithms.exact.regret import normalise
 from algorithms.exact.rows import list_choices, observe_rows
+from algorithms.exact.strategies import normalise
 from algorithms.exact.tree import Tree
 from algorithms.jit import kernel
 from algorithms.policies import Policy

@@ -9,7 +9,7 @@ import numpy as np
 from algorithms.exact import lanes, tabulate
 from algorithms.exact.solution import SolvedPolicy
 from algorithms.exact.standings import Chain, fullest_like, living, turned
-from algorithms.exact.threads import in_threads, thread_count
+from algorithms.exact.threads import in_threads
 from algorithms.exact.tree import TooLargeError, Tree, build_tree
 from algorithms.exact.walk import MAX_VISITS, NO_LEDGER, Ledger, new_ledger, showdown_payoffs, walk
 from algorithms.policies import Policy
@@ -56,6 +56,10 @@ class Evaluation:
     def _tree(self, standing: Standing) -> Tree:
         return build_tree(self.model.round(standing), self.actions, self.memory)
 
+    def _size(self, group: Sequence[Standing]) -> int:
+        """About how many nodes a walk visits. In a vast tree, policies must leave most of them alone."""
+        return min(self._tree(group[0]).histories, 200_000)
+
     def _is_table(self, policy: Policy) -> TypeGuard[SolvedPolicy]:
         return isinstance(policy, SolvedPolicy) and policy.memory == self.memory
 
@@ -77,11 +81,11 @@ class Evaluation:
         return np.stack(tables, out=lanes.zeros(len(tables), len(tables[0])))
 
     def seconds(self, questions: Sequence[Question]) -> float:
-        """Roughly how long `answer` takes. It reads no clock, so choices made by it are repeatable."""
+        """Roughly how long `answer` takes on two cores. It reads no clock, so its verdicts repeat."""
         groups = [group for level in self.chain.groups() for group in level]
         walks = sum(sum(question.asked) for question in _with_turns(questions))
-        nodes = sum(self._tree(group[0]).histories for group in groups) * (1 if self.chain.descends else 30)
-        seconds = nodes * walks * SECONDS_PER_NODE / thread_count()
+        nodes = sum(self._size(group) for group in groups) * (1 if self.chain.descends else 20)
+        seconds = nodes * walks * SECONDS_PER_NODE / 2
         start = self.model.start
         for policy in self.policies:
             if not self._is_table(policy) and tabulate.reads_standing(
@@ -100,7 +104,7 @@ class Evaluation:
             tell(f"{len(chain.standings):,} standings to walk: roughly {seconds:.0f} seconds.")
         turns = [[asked.index(each.turned(first)) for each in asked] for first in range(len(chain.start))]
         values = {standing: np.tile(row, (len(asked), 1)) for standing, row in chain.capped_values().items()}
-        sizes = [self._tree(group[0]).histories for group in groups]
+        sizes = [self._size(group) for group in groups]
         # A match that can come back to a standing is valued as one round from its cap, then two, and so on.
         kept = [] if chain.descends else [self._strategies(group) for group in groups]
         with progress_bar("exact", sum(sizes), show=show_progress) as bar:

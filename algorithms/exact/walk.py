@@ -5,6 +5,7 @@ dealt it and playing this way. Coming back, it carries the hero's counterfactual
 state. Every number is a vector of lanes, one for each standing.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +79,7 @@ class _Task(NamedTuple):
     hero: int
     respond: bool
     sample_below: float
+    line: np.ndarray  # [moves] signs
 
 
 def walk(
@@ -90,7 +92,7 @@ def walk(
     respond: bool = False,
     ledger: Ledger = NO_LEDGER,
     sample_below: float = 0.0,
-    max_visits: int = MAX_VISITS,
+    line: Sequence[int] = (),
 ) -> np.ndarray:
     """The hero's expected payoff in each lane.
 
@@ -105,15 +107,14 @@ def walk(
         ledger: Where to add details.
         sample_below: A branch that opponents reach with a lower chance than this is walked only now and
             then, and scaled up to stay unbiased. At 0 the result is exact.
-        max_visits: When to give up.
+        line: The signs of the first moves, if only what follows them is to be walked.
     """
     path, seats = _new_path(tree), tree.seats
     seated = np.zeros(seats, np.uint32) if seated is None else seated.astype(np.uint32)
-    if not _walk(
-        tree.shape, _Task(strategies, seated, payoffs, hero, respond, sample_below), path, ledger, max_visits
-    ):
+    task = _Task(strategies, seated, payoffs, hero, respond, sample_below, np.array(line, np.uint32))
+    if not _walk(tree.shape, task, path, ledger, MAX_VISITS):
         raise TooLargeError(
-            f"One round has {tree.histories:.3g} public histories, and play reaches over {max_visits:,} of "
+            f"One round has {tree.histories:.3g} public histories, and play reaches over {MAX_VISITS:,} of "
             "them."
         )
     return tree.shape.deal[hero].astype(float) @ path.value[0]
@@ -135,9 +136,11 @@ def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: in
         task.hero,
         task.respond,
         task.sample_below,
+        task.line,
     )
     path = _Path(
-        path.node, path.edge, path.mover, path.row, as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
+        path.node, path.edge, path.mover, path.row,
+        as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
         as_lanes(path.value), as_lanes(path.exposure), as_lanes(path.counts), as_lanes(path.worth),
     )  # fmt: skip
     ledger = Ledger(
@@ -162,7 +165,8 @@ def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: in
         else:
             edge = shape.edges[path.edge[depth]]
             child = shape.child[path.node[depth], edge.sign]
-            if not _follow(shape, task, path, depth, child, ledger.walk):
+            off_line = depth < len(task.line) and edge.sign != task.line[depth]
+            if off_line or not _follow(shape, task, path, depth, child, ledger.walk):
                 path.edge[depth] += 1
                 continue
             if child >= 0:

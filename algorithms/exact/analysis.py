@@ -1,0 +1,126 @@
+"""One round under the lens: what a solution plays there, and what every action is worth."""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.exact.regret import RoundSolver
+from algorithms.exact.solution import Solution
+from algorithms.exact.solver import converge
+from algorithms.exact.standings import Chain, closed_up, living
+from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
+from games import InputError
+from games.core.rounds import Standing
+
+SLIP = 1e-6  # Along the line asked about, every move has this chance, so that any line has an answer.
+
+_chain = functools.cache(functools.partial(Chain, close_up=True))
+
+
+class Spot(NamedTuple):
+    """A decision, for each private state of the seat to move. Illegal actions have NaN values."""
+
+    actor: int  # Among the living, counted from the opener.
+    privates: np.ndarray  # [private states] the model's numbers for them
+    probabilities: np.ndarray  # [private states, actions]
+    values: np.ndarray  # [private states, actions] the chance to win, playing on at best against the solution
+    outcomes: np.ndarray  # [private states, actions, outcomes] the chance of each; for calls only
+    held: np.ndarray  # [private states] the chance of each, to someone who has seen only the line
+    chance: float  # That the solution plays this line.
+
+
+class RoundAnalysis:
+    """The round at one standing, with the solution's stored values for whatever follows it."""
+
+    def __init__(self, solution: Solution, standing: Standing) -> None:
+        standing, chain = closed_up(standing), _chain(solution.model)
+        if standing not in chain.links:
+            raise InputError(f"No match comes to the standing {standing}.")
+        self.tree = solution.tree(standing)
+        self.payoffs = chain.payoffs(standing, solution.values)[:, living(standing)].T  # [seats, outcomes]
+        self.strategy = solution.strategy([standing])
+
+    def resolve(self, *, iterations: int, target: float = 0.0) -> float:
+        """Solves just this round afresh, and keeps that if it beats the stored strategy.
+
+        Returns the round's NashConv, what the seats together could gain by playing it otherwise.
+        """
+        solver = RoundSolver(self.tree, self.payoffs[..., None])
+        stored = float(solver.gaps(self.strategy)[0])
+        if stored <= target:
+            return stored
+        strategy, (gap,) = converge(solver, np.ones(1), target, iterations)
+        if gap < stored:
+            self.strategy = strategy
+        return min(stored, float(gap))
+
+    def _nodes(self, signs: Sequence[int]) -> list[int]:
+        nodes, child = [0], self.tree.shape.child
+        for sign in signs:
+            if not 0 <= sign < child.shape[1] or child[nodes[-1], sign] < 0:
+                raise InputError(f"The moves {list(signs)} do not lead to a decision.")
+            nodes.append(int(child[nodes[-1], sign]))
+        return nodes
+
+    def _own_reach(
+        self, nodes: Sequence[int], signs: Sequence[int], seat: int, strategy: np.ndarray
+    ) -> np.ndarray:
+        shape = self.tree.shape
+        reach = shape.deal[seat].astype(float)
+        for node, sign in zip(nodes, signs, strict=False):
+            here = self.tree.about[node]
+            if here["actor"] == seat:
+                edges = shape.edges[here["first_edge"] : here["end_edge"]]
+                _, _, first, end = edges[edges["sign"] == sign][0].tolist()
+                chances = strategy[shape.start[node] + np.arange(first, end) - here["first_move"], 0]
+                moves = shape.moves[first:end]
+                reach = np.bincount(moves["target"], reach[moves["source"]] * chances, len(reach))
+        return reach
+
+    def spot(self, signs: Sequence[int]) -> Spot:
+        """The decision after the round's public moves so far."""
+        tree, nodes = self.tree, self._nodes(signs)
+        here = tree.about[nodes[-1]]
+        actor, width = int(here["actor"]), (tree.privates[here["menu"]] >= 0).sum()
+        # The lanes, which usually hold standings, here hold each outcome, any outcome, and the payoff.
+        outcomes = tree.odds.shape[-1]
+        payoffs = showdown_payoffs(
+            tree, np.column_stack([np.eye(outcomes), np.ones(outcomes), self.payoffs[actor]])
+        )
+        ledger = new_ledger(tree.entries, tree.nodes)
+        on_line = np.concatenate(
+            [np.arange(0), *(np.arange(*tree.shape.start[node : node + 2]) for node in nodes[:-1])]
+        )
+        exact = self.strategy[on_line]
+        self.strategy[on_line] += SLIP
+        try:
+            walk(
+                tree,
+                self.strategy[None],
+                payoffs,
+                actor,
+                respond=True,
+                ledger=ledger,
+                line=signs,
+            )
+            reach = self._own_reach(nodes, signs, actor, self.strategy)[:width]
+        finally:
+            self.strategy[on_line] = exact
+
+        slots = tree.slots[here["menu"], :width]
+        entries, legal = tree.shape.start[nodes[-1]] + slots, slots >= 0
+        weights = ledger.values[entries, : outcomes + 2].astype(float).clip(0) * legal[..., None]
+        with np.errstate(invalid="ignore"):
+            chances = weights / weights[..., outcomes, None]
+        held = reach * weights[..., outcomes].max(-1)
+        return Spot(
+            actor=actor,
+            privates=tree.privates[here["menu"], :width],
+            probabilities=self.strategy[entries, 0] * legal,
+            values=chances[..., -1],
+            outcomes=chances[..., :outcomes],
+            held=held / held.sum(),
+            chance=float(held.sum()),
+        )
