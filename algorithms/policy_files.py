@@ -9,7 +9,8 @@ import numpy as np
 import pyspiel
 
 import games
-from algorithms.exact.solution import Solution, SolvedPolicy
+from algorithms.exact.solution import Solution
+from algorithms.exact.solved_policy import SolvedPolicy
 from algorithms.policies import Identity, Layers, NetworkPolicy, Policy, TablePolicy
 from algorithms.storage import Arrays, Header, read_arrays, write_arrays
 from algorithms.trainer import Player

@@ -8,13 +8,13 @@ import numpy as np
 
 from algorithms.exact.regret import RoundSolver
 from algorithms.exact.solution import Solution
-from algorithms.exact.solver import converge
 from algorithms.exact.standings import Chain, closed_up, living
 from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
 from games import InputError
 from games.core.rounds import Standing
 
 SLIP = 1e-6  # Along the line asked about, every move has this chance, so that any line has an answer.
+NEVER = 1e-3  # A rarer move than this is what is left of the solver's early iterations.
 
 _chain = functools.cache(functools.partial(Chain, close_up=True))
 
@@ -47,6 +47,8 @@ class RoundAnalysis:
 
         Returns the round's NashConv, what the seats together could gain by playing it otherwise.
         """
+        from algorithms.exact.solver import converge  # Looking a spot up needs no JAX.
+
         solver = RoundSolver(self.tree, self.payoffs[..., None])
         stored = float(solver.gaps(self.strategy)[0])
         if stored <= target:
@@ -78,6 +80,18 @@ class RoundAnalysis:
                 moves = shape.moves[first:end]
                 reach = np.bincount(moves["target"], reach[moves["source"]] * chances, len(reach))
         return reach
+
+    def surprises(self, signs: Sequence[int]) -> list[int]:
+        """The indices of the moves that the solution never makes, whatever their seat was dealt."""
+        nodes, found = self._nodes(signs), []
+        for index, node in enumerate(nodes[:-1]):
+            seat = int(self.tree.about[node]["actor"])
+            before, after = (
+                self._own_reach(nodes, signs[:made], seat, self.strategy).sum() for made in (index, index + 1)
+            )
+            if after < NEVER * before:
+                found.append(index)
+        return found
 
     def spot(self, signs: Sequence[int]) -> Spot:
         """The decision after the round's public moves so far."""

@@ -9,7 +9,8 @@ import pyspiel
 import games
 from algorithms.exact import compress
 from algorithms.exact.regret import VAST, RoundSolver, WarmStart
-from algorithms.exact.solution import NO_PATCH, Patch, Solution, SolvedPolicy
+from algorithms.exact.solution import NO_PATCH, Patch, Solution
+from algorithms.exact.solved_policy import SolvedPolicy
 from algorithms.exact.standings import Chain, living
 from algorithms.exact.threads import in_threads, thread_count
 from algorithms.exact.tree import TooLargeError, Tree, build_tree

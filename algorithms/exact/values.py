@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from algorithms.exact import lanes, tabulate
-from algorithms.exact.solution import SolvedPolicy
+from algorithms.exact.solved_policy import SolvedPolicy
 from algorithms.exact.standings import Chain, fullest_like, living, turned
 from algorithms.exact.threads import in_threads
 from algorithms.exact.tree import TooLargeError, Tree, build_tree

@@ -1,13 +1,17 @@
 """The contract for the exact solver: a match as a chain of rounds with nothing hidden between them."""
 
+from __future__ import annotations
+
 import abc
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-import jax
 import numpy as np
 
-from games.core.engine import Observation
+if TYPE_CHECKING:
+    import jax
+
+    from games.core.engine import Observation
 
 P = TypeVar("P", bound=Hashable)
 
@@ -96,6 +100,14 @@ class Place(NamedTuple):
     standing: jax.Array  # [players] int32
     signs: jax.Array  # [longest round] int32, the round so far; -1 is skipped
     private: jax.Array  # [] int32
+
+
+class Decision(NamedTuple):
+    """Where one state of the rules lies in the model, for the seat to move."""
+
+    standing: Standing
+    signs: tuple[int, ...]
+    private: int
 
 
 class MatchModel(abc.ABC):

@@ -1,24 +1,49 @@
 """Liar's Bar as the exact solver sees it."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
-from games.core.engine import Observation, count_of, from_seat
-from games.core.rounds import Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
+from games.core.rounds import Decision, Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
 from games.core.rules import seats_from
-from games.liar_bar import cards, engine
+from games.liar_bar import cards
 from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
-from games.liar_bar.rules import FIRES, LiarBar, pull_odds, survivors_share
+from games.liar_bar.rules import FIRES, LiarBar, State, pull_odds, survivors_share
+
+if (
+    TYPE_CHECKING
+):  # Only `observe` and `locate` load JAX, which takes longer than all the rest of a piece of advice.
+    import jax
+
+    from games.core.engine import Observation
 
 # A private state is (real cards played) * _BASE + (real cards held). At the deal it is the real cards dealt.
 _BASE = 8
+
+
+def private_state(*, played: int, held: int) -> int:
+    return played * _BASE + held
+
+
+def real_cards(private: int) -> tuple[int, int]:
+    """How many were played, and how many are held."""
+    return divmod(private, _BASE)
+
+
+def decision_at(state: State) -> Decision:
+    opener, _, hands, turn, plays, _ = state.round
+    played = sum(put.real for seat, put in plays if seat == turn)
+    return Decision(
+        standing=tuple(state.chambers[seat] for seat in seats_from(opener, len(hands))),
+        signs=tuple(put.size for _, put in plays),
+        private=private_state(played=played, held=hands[turn].real),
+    )
 
 
 class Situation(NamedTuple):
@@ -154,6 +179,10 @@ class LiarBarMatch(MatchModel):
         return survivors_share(lives)
 
     def observe(self, like: Standing, standing: jax.Array, line: Line) -> Observation:
+        import jax.numpy as jnp
+
+        from games.liar_bar import engine
+
         size, alive = self.rules.hand_size, jnp.array(like) > 0
         moved = line.movers == jnp.arange(len(like))[:, None]  # [players, moves]
         earlier = jnp.cumsum(moved, axis=-1) - 1
@@ -167,6 +196,11 @@ class LiarBarMatch(MatchModel):
         return engine.observe(self.rules, alive, standing, round_, line.seat)
 
     def locate(self, observation: Observation) -> Place:
+        import jax.numpy as jnp
+
+        from games.core.engine import count_of, from_seat
+        from games.liar_bar import engine
+
         opener = count_of(observation["opener"])
         chambers = (observation["alive"] > 0) * (self.rules.penalty.chambers - count_of(observation["pulls"]))
         # Play goes round the table, so everyone's first play comes before anyone's second.
