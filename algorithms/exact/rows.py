@@ -62,7 +62,7 @@ def _ranges(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndar
     return which, starts[which] + np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
 
 
-def _list_rows(tree: Tree) -> tuple[_Rows, np.ndarray]:
+def list_rows(tree: Tree) -> tuple[_Rows, np.ndarray]:
     """The rows, each after its `earlier` one, and the [nodes, depth] movers."""
     shape, about, paths = tree.shape, tree.about, _trace_paths(tree)
     sign_of = np.zeros(len(shape.moves), int)
@@ -111,7 +111,7 @@ class Choices(NamedTuple):
 
 @functools.cache
 def list_choices(tree: Tree) -> Choices:
-    rows, movers = _list_rows(tree)
+    rows, movers = list_rows(tree)
     slots = tree.slots[tree.about["menu"][rows.node], rows.private]
     counts = (slots >= 0).sum(-1)
     free = counts > 1

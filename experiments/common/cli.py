@@ -118,8 +118,11 @@ class Command:
         values.set_gnu_getopt()
         for fields in self._fields().values():
             for name, field in fields.items():
-                define = flags.DEFINE_boolean if field.type is bool else flags.DEFINE_string
-                define(name, None, field.metadata["help"], flag_values=values)
+                # Values stay text until it is known whose setting they are, and a sweep may list several.
+                parser, serializer = flags.ArgumentParser(), flags.ArgumentSerializer()
+                values[name] = flags.Flag(
+                    parser, serializer, name, None, field.metadata["help"], boolean=field.type is bool
+                )
         try:
             loose = values(["command", *_expand_flag_files(arguments)])[1:]
         except flags.UnrecognizedFlagError as error:

@@ -33,3 +33,15 @@ def locked(folder: pathlib.Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+@contextlib.contextmanager
+def claim_grid_folder(folder: pathlib.Path) -> Iterator[None]:
+    """Holds a folder of cells. Its summaries are rewritten from the cells, which are never overwritten."""
+    with locked(folder):
+        if not (folder / "cells").is_dir() and any(
+            not entry.name.startswith(".") for entry in folder.iterdir()
+        ):
+            raise InputError(f"{folder} has other files in it. Choose a new or empty --out.")
+        (folder / "cells").mkdir(exist_ok=True)
+        yield

@@ -14,7 +14,7 @@ from algorithms.catalogue import ALGORITHMS
 from algorithms.settings import Settings, setting
 from experiments.common import cli
 from experiments.common.game_flag import load_game
-from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, Profile
+from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, QUICK_OPTIONS, Profile
 from games import InputError
 
 
@@ -27,13 +27,13 @@ class RunOptions(Settings):
         (), "What to train; by default the game's usual.", among=tuple(ALGORITHMS)
     )
     preset: str = setting(
-        "default", "`paper` has the source's settings; `quick` takes seconds.", among=PRESETS
+        "default", "`paper` has the source's settings; `quick` is a short trial.", among=PRESETS
     )
     seed: int = setting(0, "The same seed gives the same result.", 0, 2**31 - 1)
     out: pathlib.Path | None = setting(
         None, "The run's folder; by default under runs/. A used one is continued."
     )
-    eval_matches: int = setting(10_000, "Matches for each final match-up.", 1, 10**8)
+    eval_matches: int = setting(10_000, "Matches for each final match-up; fewer on `cheat`.", 1, 10**8)
     curve_points: int = setting(10, "How often to evaluate during training.", 0, 200)
     exact_seconds: float = setting(
         30.0, "Exact exploitability is measured where it should take less than this.", 0, 10**6
@@ -45,8 +45,6 @@ SETTING_GROUPS = {
         each.settings for each in ALGORITHMS.values()
     ]
 }
-
-_QUICK_OPTIONS = {"eval_matches": 1_000, "curve_points": 2, "exact_seconds": 2.0}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -74,10 +72,14 @@ class Job:
         )
 
     @property
+    def name(self) -> str:
+        """Different for any two jobs with different settings."""
+        digest = hashlib.sha256(json.dumps(self.identity(), sort_keys=True).encode()).hexdigest()[:8]
+        return f"{self.game.get_type().short_name}-{'-'.join(self.settings)}-{digest}"
+
+    @property
     def folder(self) -> pathlib.Path:
-        digest = hashlib.sha256(json.dumps(self.identity(), sort_keys=True).encode()).hexdigest()[:6]
-        name = f"{self.game.get_type().short_name}-{'-'.join(self.settings)}-{digest}"
-        return self.options.out or pathlib.Path("runs", name)
+        return self.options.out or pathlib.Path("runs", self.name)
 
 
 def profile_of(game: pyspiel.Game) -> Profile:
@@ -108,9 +110,10 @@ def check_used(given: cli.Given, used: Sequence[type[Settings]], by: str) -> Non
 
 
 def make_job(given: cli.Given) -> Job:
-    options = cli.build(RunOptions, given, _QUICK_OPTIONS if given.get("preset") == "quick" else {})
-    game = load_game(options.game)
+    asked = cli.build(RunOptions, given)
+    game = load_game(asked.game)
     profile = profile_of(game)
+    options = cli.build(RunOptions, given, QUICK_OPTIONS if asked.preset == "quick" else profile.options)
     usual = tuple(profile.paper) if options.preset == "paper" and profile.paper else profile.algorithms
     names = tuple(dict.fromkeys(options.algorithm or usual))
     check_used(given, [RunOptions, *(ALGORITHMS[name].settings for name in names)], " or ".join(names))

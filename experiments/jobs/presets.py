@@ -1,6 +1,7 @@
 """What a run does on each game unless flags say otherwise."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,10 +17,12 @@ class Profile:
     default: Overrides = dataclasses.field(default_factory=dict)
     # In place of `default`, for the algorithms that the game's source used.
     paper: Overrides = dataclasses.field(default_factory=dict)
+    options: Mapping[str, Any] = dataclasses.field(default_factory=dict)  # Of the run as a whole.
     study: str = ""  # A function of (job, players, results) that returns the game's own figures and sections.
 
 
-# `quick` shrinks the default, to show in seconds that everything runs.
+# `quick` shrinks the default, to show in little time that everything runs.
+QUICK_OPTIONS = {"eval_matches": 500, "curve_points": 2, "exact_seconds": 2.0}
 QUICK: Overrides = {
     "cfr": {"iterations": (2_000,)},
     "nfsp": {"matches": 3_000, "replay_size": 10_000, "reservoir_size": 10_000},
@@ -30,7 +33,70 @@ QUICK: Overrides = {
 
 _BAR_INPUTS = {"encoding": "paper", "reward": "paper"}
 
+_CHEAT_NETWORK = {"encoding": "compact", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.1}
+_LIGHT_REPLAY = {"matches": 30_000, "decisions_per_update": 256, "replay_size": 50_000}
+_DICE_BOTS = ("survivalist", "aggressive")
+_DICE_NETWORK = {"encoding": "odds", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.05}
+
 PROFILES = {
+    "cheat": Profile(
+        algorithms=("mmd",),
+        baselines=(("belief",), ("honest",), ("random",)),
+        default={
+            "mmd": {
+                **_CHEAT_NETWORK,
+                "matches": 80_000,
+                "epochs": 1,
+                "minibatches": 16,
+                "magnet_end": 0.02,
+            },
+            "nfsp": {**_CHEAT_NETWORK, **_LIGHT_REPLAY, "reservoir_size": 100_000},
+            "ddqn": {**_CHEAT_NETWORK, **_LIGHT_REPLAY, "opponents": ("honest", "random")},
+        },
+        options={"eval_matches": 2_000, "curve_points": 5},  # Matches are long, and `belief` thinks hard.
+    ),
+    "perudo": Profile(
+        algorithms=("ddqn",),
+        baselines=(_DICE_BOTS, ("random",)),
+        default={
+            "ddqn": {
+                **_DICE_NETWORK,
+                "opponents": _DICE_BOTS,
+                "matches": 250_000,
+                "decisions_per_update": 256,
+                "batch_size": 256,
+                "replay_size": 50_000,
+                "target_step": 0.01,
+                "epsilon_start": 0.5,
+                "epsilon_end": 0.02,
+                "epsilon_decay": 30_000.0,
+            },
+            "nfsp": {**_DICE_NETWORK, "matches": 200_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
+            "mmd": {**_DICE_NETWORK, "matches": 600_000, "epochs": 1, "minibatches": 16},
+        },
+        paper={
+            "ddqn": {
+                "opponents": _DICE_BOTS,
+                "encoding": "paper",
+                "reward": "paper",
+                "episode": "round",
+                "matches": 4_300,
+                "warm_up": 300,
+                "tables": 3,
+                "decisions_per_update": 3,  # With three players, about one for each of the learner's own.
+                "batch_size": 256,
+                "replay_size": 5_000,
+                "loss": "huber",
+                "learning_rate": 3e-3,
+                "weight_decay": 0.01,
+                "max_gradient_norm": 100.0,
+                "target_step": 1e-3,
+                "epsilon_end": 0.2,
+                "epsilon_decay": 1_000 / (3 * math.log(10)),
+            }
+        },
+        study="experiments.studies.perudo:study",
+    ),
     "liar_bar": Profile(
         algorithms=("cfr", "nfsp"),
         baselines=(("random",), ("heuristic",)),

@@ -1,5 +1,6 @@
 """Liar's Dice in JAX."""
 
+import dataclasses
 from typing import NamedTuple
 
 import jax
@@ -30,13 +31,18 @@ def with_wilds(hand: jax.Array) -> jax.Array:
     return hand + hand[..., :1] * (np.arange(hand.shape[-1]) > 0)
 
 
+@dataclasses.dataclass(frozen=True)
 class PerudoEngine(Engine[Perudo]):
     events = EVENTS
+    empty_seats: int = 0  # The last seats start without dice, to try a policy on an endgame alone.
 
     def init(self, key: jax.Array) -> Table:
-        dice = jnp.full(self.rules.players, self.rules.dice, jnp.int32)
+        players = self.rules.players
+        dice = self.rules.dice * (jnp.arange(players) < players - self.empty_seats)
         round_, rolls = self._roll(jnp.int32(0), dice, key)
-        return self.first_table(State(dice, jnp.int32(0), round_), rolls, players=self.rules.players)
+        return self.first_table(State(dice, jnp.int32(0), round_), rolls, players=players)._replace(
+            alive=dice > 0
+        )
 
     def step(self, table: Table, action: jax.Array, key: jax.Array) -> Table:
         return select(action < len(self.rules.bids), self._bid(table, action), self._call(table, action, key))

@@ -1,0 +1,62 @@
+"""Rebuilds the sources' tables and figures, each beside the published one.
+
+At full size this takes about an hour on two cores. Run it again to continue: finished cells are kept.
+
+Examples:
+  python -m experiments.reproduce --study=table1
+  python -m experiments.reproduce --preset=quick --seeds=0
+"""
+
+import dataclasses
+import pathlib
+import pkgutil
+
+from algorithms.settings import Settings, setting
+from experiments.common import cli
+from experiments.common.outputs import claim_grid_folder
+from experiments.common.tables import as_text, write_csv
+from experiments.sweeps.grid import WorkerOptions
+from games import InputError
+
+STUDIES = {
+    "table1": "liar_bar:table1",
+    "table2": "liar_bar:table2",
+    "figure3": "liar_bar:figure3",
+    "figure4": "liar_bar:figure4",
+    "rankings": "perudo:rankings",
+}
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Options(Settings):
+    study: tuple[str, ...] = setting(tuple(STUDIES), "What to rebuild.", among=tuple(STUDIES))
+    preset: str = setting("paper", "`quick` only shows that it runs.", among=("paper", "quick"))
+    seeds: tuple[int, ...] = setting((0, 1, 2, 3), "The training seeds.", 0, 10**6 - 1)
+    out: pathlib.Path = setting(pathlib.Path("runs/reproduce"), "The folder for cells and reports.")
+
+
+def reproduce(given: cli.Given) -> None:
+    options, workers = cli.build(Options, given), cli.build(WorkerOptions, given)
+    if not (options.seeds and options.study):
+        raise InputError("--seeds and --study each need at least one value.")
+
+    from experiments.common.pages import write_page
+    from experiments.reproduction.bench import Bench
+
+    bench = Bench(options.out, list(dict.fromkeys(options.seeds)), options.preset == "quick", workers)
+    with claim_grid_folder(options.out):
+        for study in dict.fromkeys(options.study):
+            sections, rows = pkgutil.resolve_name(f"experiments.reproduction.{STUDIES[study]}")(bench)
+            name = f"{study}-quick" if bench.quick else study
+            write_csv(options.out / f"{name}.csv", rows)
+            summary = f"Preset {options.preset}, seeds {', '.join(map(str, bench.seeds))}."
+            write_page(options.out / f"{name}.html", f"Reproduction: {study}", summary, sections)
+            for section in (section for section in sections if section.table):
+                print(f"{section.title}\n\n{as_text(section.table)}\n")
+            print(f"Report: {options.out / name}.html\n", flush=True)
+
+
+COMMAND = cli.Command(__doc__, {"Flags": [Options, WorkerOptions]})
+
+if __name__ == "__main__":
+    COMMAND.main(reproduce)

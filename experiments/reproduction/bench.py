@@ -1,0 +1,70 @@
+"""What every study needs: trained cells for each seed, and intervals over the seeds."""
+
+import dataclasses
+import pathlib
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import scipy.stats
+
+from algorithms.scores import Estimate
+from experiments.common.cli import Given
+from experiments.common.pages import Section
+from experiments.common.tables import Row
+from experiments.jobs.folder import ResultsFolder
+from experiments.sweeps.grid import Outcome, WorkerOptions, check_all_finished, make_cell, run_cells
+
+
+class Findings(NamedTuple):
+    sections: list[Section]
+    rows: list[Row]  # The same figures as plain numbers, for the CSV file.
+
+
+@dataclasses.dataclass(frozen=True)
+class Bench:
+    out: pathlib.Path
+    seeds: Sequence[int]
+    quick: bool
+    workers: WorkerOptions
+
+    @property
+    def matches(self) -> int:
+        """For each seed and match-up."""
+        return 200 if self.quick else 10_000
+
+    def train(self, variants: Mapping[str, Given | Sequence[Given]]) -> dict[str, list[Outcome]]:
+        """Runs each variant of the `paper` preset on every seed. A sequence of flags has an item a seed."""
+        cells = []
+        for index, seed in enumerate(self.seeds):
+            for name, flags in variants.items():
+                own = dict(flags if isinstance(flags, Mapping) else flags[index])
+                common = {"preset": "paper", "seed": str(seed), "exact_seconds": "0", "curve_points": "20"}
+                cells.append(
+                    make_cell(self.out, {"variant": name}, common | own | self._shrink(own["algorithm"]))
+                )
+        outcomes = run_cells(cells, self.workers)
+        check_all_finished(outcomes)
+        return {name: [each for each in outcomes if each.cell.labels["variant"] == name] for name in variants}
+
+    def _shrink(self, algorithm: str) -> Given:
+        budget = {"iterations": "1000"} if algorithm == "cfr" else {"matches": "600"}
+        return budget | {"eval_matches": "200", "curve_points": "2"} if self.quick else {}
+
+
+def policy_path(outcome: Outcome) -> str:
+    return str(ResultsFolder(outcome.cell.folder).policy(outcome.cell.flags["algorithm"]))
+
+
+def over_seeds(estimates: Sequence[Estimate]) -> Estimate:
+    """Student's 95% interval, which covers both training and play. One seed has only its own interval."""
+    if len(estimates) == 1:
+        return estimates[0]
+    means = np.array([each.mean for each in estimates])
+    radius = scipy.stats.t.ppf(0.975, len(means) - 1) * means.std(ddof=1) / np.sqrt(len(means))
+    return Estimate(float(means.mean()), float(means.mean() - radius), float(means.mean() + radius))
+
+
+def agrees(ours: Estimate, published: Estimate) -> bool:
+    """Whether the intervals overlap."""
+    return ours.low <= published.high and published.low <= ours.high

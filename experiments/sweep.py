@@ -1,0 +1,85 @@
+"""Runs a grid of settings and seeds, and gathers it into one CSV file and one report.
+
+It takes the flags of `run`. Give one several values, with | between, to vary it. Finished cells are
+skipped when the command is run again, also with a wider grid.
+
+Example:
+  python -m experiments.sweep --algorithm=nfsp --preset=quick --eta="0.1|0.3" --seeds=0,1,2 --out=runs/eta
+"""
+
+import dataclasses
+import pathlib
+
+from algorithms.settings import Settings, setting
+from experiments.common import cli
+from experiments.common.outputs import claim_grid_folder
+from experiments.common.tables import as_text, write_csv
+from experiments.jobs.job import SETTING_GROUPS, RunOptions
+from experiments.sweeps.grid import WorkerOptions, check_all_finished, make_grid, run_cells
+from games import InputError
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Options(Settings):
+    seeds: tuple[int, ...] = setting((0,), "The seeds of each point of the grid.", 0, 2**31 - 1)
+    out: pathlib.Path = setting(pathlib.Path("runs/sweep"), "The sweep's folder.")
+
+
+def sweep(given: cli.Given) -> None:
+    if "seed" in given:
+        if "seeds" in given:
+            raise InputError("Give --seed or --seeds, not both.")
+        given["seeds"] = given.pop("seed")
+    given |= {"seeds": given["seeds"].replace("|", ",")} if "seeds" in given else {}
+    options, workers = cli.build(Options, given), cli.build(WorkerOptions, given)
+    if not options.seeds:
+        raise InputError("--seeds needs at least one seed.")
+    flags = {name: text for name, text in given.items() if name not in vars(options) | vars(workers)}
+    varied = {
+        name: list(dict.fromkeys(values))
+        for name, text in flags.items()
+        if len(values := cli.split_list(text, "|")) > 1
+    }
+    cells = make_grid(options.out, flags, varied, list(dict.fromkeys(options.seeds)))
+
+    from experiments.common import charts, pages
+    from experiments.sweeps import gather
+
+    with claim_grid_folder(options.out):
+        outcomes = run_cells(cells, workers)
+        rows = gather.tidy(outcomes)
+        table, panels = gather.final_table(rows), gather.panels(rows)
+        failures = [
+            {"cell": cell.name, "seed": cell.flags["seed"], "error": error}
+            for cell, results, error in outcomes
+            if not results
+        ]
+        sections = [
+            pages.Section("Failed cells", table=failures),
+            pages.Section("Final results", table=table),
+            pages.Section(
+                "Learning curves",
+                "Means over the seeds, with min-max bands.",
+                charts.lines(panels) if panels else "",
+            ),
+        ]
+        summary = " ".join(f"--{name}={text}" for name, text in given.items() if name != "out")
+        write_csv(options.out / "sweep.csv", rows)
+        pages.write_page(
+            options.out / "report.html",
+            "Sweep",
+            summary,
+            [each for each in sections if each.table or each.chart],
+        )
+    print(
+        f"{as_text(table)}\n\nTable: {options.out / 'sweep.csv'}\nReport: {options.out / 'report.html'}".lstrip()
+    )
+    check_all_finished(outcomes)
+
+
+COMMAND = cli.Command(
+    __doc__, {"Flags": [Options, WorkerOptions], "Flags of each run": [RunOptions], **SETTING_GROUPS}
+)
+
+if __name__ == "__main__":
+    COMMAND.main(sweep)

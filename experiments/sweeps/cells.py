@@ -1,0 +1,76 @@
+"""A cell of a sweep is one run. Its result travels as the files of its folder, so no disk need be shared."""
+
+import json
+import pathlib
+import tempfile
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from algorithms.storage import keep_compiled_code, replacing
+from experiments.common.cli import Given
+from experiments.jobs.job import make_job
+from games import InputError
+
+Files = dict[str, bytes]  # By path within a run's folder.
+
+
+class Cell(NamedTuple):
+    labels: Mapping[str, str]  # What sets it apart from the other cells, the seed aside.
+    flags: Given  # Of `experiments.run`; `out` is the cell's folder.
+
+    @property
+    def folder(self) -> pathlib.Path:
+        return pathlib.Path(self.flags["out"])
+
+    @property
+    def name(self) -> str:
+        return ", ".join(f"{key}={value}" for key, value in self.labels.items()) or "all"
+
+
+def run_here(cell: Cell) -> None:
+    keep_compiled_code()
+    from experiments.jobs.runner import run_job
+
+    run_job(make_job(cell.flags))
+
+
+def pack(cell: Cell) -> tuple[Given, Files]:
+    """A cell's flags, and the policy files that they name, for a worker with a disk of its own."""
+    if "opponents" not in cell.flags:
+        return cell.flags, {}
+    job = make_job(cell.flags)
+    specs = {
+        spec.split("greedy:")[-1] for each in job.settings.values() for spec in getattr(each, "opponents", ())
+    }
+    paths = [pathlib.Path(spec) for spec in specs if pathlib.Path(spec).is_file()]
+    return cell.flags, {str(path): path.read_bytes() for path in paths}
+
+
+def run_elsewhere(flags: Given, inputs: Files) -> Files:
+    """Runs a cell in a scratch folder, and returns all but its checkpoints."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch = pathlib.Path(name)
+        opponents = flags.get("opponents", "")
+        copies = {original: scratch / f"opponent-{index}.npz" for index, original in enumerate(inputs)}
+        for original, copy in copies.items():
+            copy.write_bytes(inputs[original])
+            opponents = opponents.replace(original, str(copy))
+        run_here(
+            Cell({}, flags | {"out": str(scratch / "run")} | ({"opponents": opponents} if inputs else {}))
+        )
+        paths = [*(scratch / "run").glob("[!.]*.*"), *(scratch / "run").glob("policies/*.npz")]
+        files = {path.relative_to(scratch / "run").as_posix(): path.read_bytes() for path in paths}
+    for original, copy in copies.items():
+        files["results.json"] = files["results.json"].replace(
+            json.dumps(str(copy))[1:-1].encode(), json.dumps(original)[1:-1].encode()
+        )
+    return files
+
+
+def unpack(cell: Cell, files: Files) -> None:
+    """results.json goes last, since it is what marks the cell as finished."""
+    for name in sorted(files, key=lambda name: name == "results.json"):
+        if not (cell.folder / name).resolve().is_relative_to(cell.folder.resolve()):
+            raise InputError(f"A worker sent the file {name!r}, which is outside the run's folder.")
+        with replacing(cell.folder / name) as scratch:
+            scratch.write_bytes(files[name])

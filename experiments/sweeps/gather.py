@@ -1,0 +1,99 @@
+"""Many runs as one tidy table, and as means with min-max bands over the seeds."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from experiments.common.charts import Panel, Series
+from experiments.common.tables import Row
+from experiments.jobs.folder import Results
+from experiments.jobs.summary import name_table
+from experiments.sweeps.grid import Outcome
+
+_MEASUREMENT = ("stage", "policy", "against", "metric", "step", "seconds", "value", "low", "high")
+
+
+def _measurements(results: Results) -> Iterator[dict[str, Any]]:
+    for algorithm, training in results["training"].items():
+        yield from ({"stage": "training", "policy": algorithm} | row for row in training["history"])
+    metric = results["metric"]
+    for row in results["match_ups"]:
+        (policy, *others), (low, high) = row["players"], row["interval"]
+        yield {
+            "stage": "final",
+            "policy": policy,
+            "against": name_table(others),
+            "metric": metric,
+            "value": row[metric],
+            "low": low,
+            "high": high,
+        }
+    for policy, found in results["exploitability"].items():
+        yield {
+            "stage": "final",
+            "policy": policy,
+            "metric": "exploitability",
+            "value": found["exploitability"],
+        }
+
+
+def tidy(outcomes: Sequence[Outcome]) -> list[Row]:
+    """One row a measurement. A failed cell has one row, with its error."""
+    rows: list[Row] = []
+    for cell, results, error in outcomes:
+        about = {"cell": cell.name, **cell.labels, "seed": int(cell.flags["seed"])}
+        for row in _measurements(results) if results else [{"stage": "failed"}]:
+            rows.append(about | {name: row.get(name, "") for name in _MEASUREMENT} | {"error": error or ""})
+    return rows
+
+
+def group(rows: Sequence[Row], *keys: str) -> dict[tuple[Any, ...], list[Row]]:
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[key] for key in keys), []).append(row)
+    return groups
+
+
+def select(rows: Sequence[Row], **wanted: object) -> list[Row]:
+    return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
+
+
+def band(rows: Sequence[Row]) -> Series:
+    """Seeds reach their marks at slightly different steps, so each is read off at the first seed's."""
+    curves = [
+        ([row["step"] for row in each], [row["value"] for row in each])
+        for each in group(rows, "seed").values()
+    ]
+    values = np.array([np.interp(curves[0][0], *curve) for curve in curves])
+    return Series(curves[0][0], values.mean(0).tolist(), values.min(0).tolist(), values.max(0).tolist())
+
+
+def panels(rows: Sequence[Row]) -> list[Panel]:
+    training = [
+        row for row in select(rows, stage="training") if row["metric"] not in ("decisions", "epsilon")
+    ]
+    return [
+        Panel(
+            title=f"{policy}: {metric.replace('_', ' ')}" + (f"\nagainst {against}" if against else ""),
+            x_label="training step",
+            series={name: band(curve) for (name,), curve in group(each, "cell").items()},
+            percent=metric == "win_rate",
+            log=metric == "exploitability",
+        )
+        for (policy, metric, against), each in group(
+            sorted(training, key=lambda row: not row["against"]), "policy", "metric", "against"
+        ).items()
+    ]
+
+
+def final_table(rows: Sequence[Row]) -> list[Row]:
+    table = []
+    for key, each in group(select(rows, stage="final"), "cell", "policy", "against", "metric").items():
+        values, form = np.array([row["value"] for row in each]), ".1%" if key[-1] == "win_rate" else ".4g"
+        figures = {"mean": values.mean(), "min": values.min(), "max": values.max()}
+        names = dict(zip(("cell", "policy", "against", "metric"), key, strict=True))
+        table.append(
+            names | {name: format(value, form) for name, value in figures.items()} | {"seeds": len(values)}
+        )
+    return table
