@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from algorithms.exploitability import exact_exploitability, exact_returns
     from algorithms.matches import play_matches
     from algorithms.policy_files import save_policy
+    from algorithms.responders import trained_exploitability
     from algorithms.specs import load_bot, load_line_up, load_player, load_policy
 
 __all__ = [
@@ -24,12 +25,13 @@ __all__ = [
     "make_trainer",
     "play_matches",
     "save_policy",
+    "trained_exploitability",
 ]
 
 
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        for module in ("catalogue", "policy_files", "specs", "matches", "exploitability"):
+        for module in ("catalogue", "policy_files", "specs", "matches", "exploitability", "responders"):
             if found := getattr(importlib.import_module(f"algorithms.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'algorithms' has no attribute {name!r}")

@@ -1,12 +1,13 @@
 """Every algorithm by name. Its code is imported only when it is asked to train."""
 
 import pkgutil
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyspiel
 
 from algorithms import settings
-from games.core.errors import check_name
+from algorithms.openspiel import settings as spiel
+from games.core.errors import InputError, check_name
 
 if TYPE_CHECKING:
     from algorithms.trainer import Trainer
@@ -24,12 +25,36 @@ ALGORITHMS = {
     "ddqn": Algorithm(settings.DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
     "mmd": Algorithm(settings.MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
     "solve": Algorithm(settings.SolveSettings, "algorithms.exact.solver:make_solver"),
+    "openspiel_cfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr"),
+    "openspiel_cfr_plus": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr_plus"),
+    "openspiel_dcfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_dcfr"),
+    "openspiel_es_mccfr": Algorithm(
+        spiel.SolverSettings, "algorithms.openspiel.tabular:make_external_sampling"
+    ),
+    "openspiel_os_mccfr": Algorithm(
+        spiel.OutcomeSamplingSettings, "algorithms.openspiel.tabular:make_outcome_sampling"
+    ),
+    "openspiel_nfsp": Algorithm(spiel.SpielNfspSettings, "algorithms.openspiel.agents:SpielNfsp"),
+    "openspiel_dqn": Algorithm(spiel.SpielDqnSettings, "algorithms.openspiel.agents:SpielDqn"),
+    "openspiel_deep_cfr": Algorithm(spiel.DeepCfrSettings, "algorithms.openspiel.deep_cfr:DeepCfr"),
 }
+
+RESPONDERS = ("ddqn", "nfsp", "mmd", "openspiel_dqn")  # Those that take `opponents`.
+
+_NETS_EXTRA = ("chex", "etils", "flax", "orbax")
 
 
 def make_trainer(
-    name: str, game: pyspiel.Game, chosen: settings.Settings | None = None, *, seed: int = 0
+    name: str, game: pyspiel.Game, chosen: settings.Settings | None = None, *, seed: int = 0, **options: Any
 ) -> "Trainer":
     """Sets an algorithm to work on a game, or says why it cannot finish there."""
     algorithm = ALGORITHMS[check_name("algorithm", name, ALGORITHMS)]
-    return pkgutil.resolve_name(algorithm.factory)(game, chosen or algorithm.settings(), seed)
+    try:
+        factory = pkgutil.resolve_name(algorithm.factory)
+    except ModuleNotFoundError as error:
+        if (missing := str(error.name).partition(".")[0]) not in _NETS_EXTRA:
+            raise
+        raise InputError(
+            f'{name} needs {missing}. In the project\'s folder, run: pip install ".[openspiel-nets]"'
+        ) from None
+    return factory(game, chosen or algorithm.settings(), seed, **options)

@@ -11,6 +11,7 @@ import pyspiel
 import games
 from algorithms.exact.solution import Solution
 from algorithms.exact.solved_policy import SolvedPolicy
+from algorithms.openspiel.policies import SpielNetworks, SpielTable
 from algorithms.policies import Identity, Layers, NetworkPolicy, Policy, TablePolicy
 from algorithms.storage import Arrays, Header, read_arrays, write_arrays
 from algorithms.trainer import Player
@@ -31,6 +32,10 @@ def _encode(player: Player) -> tuple[Header, Arrays]:
             "opponents": player.identity.names if player.identity else [],
         }
         return header, layers_to_arrays(player.layers)
+    if isinstance(player, SpielTable):
+        return {"kind": "spiel_table"}, player.to_arrays()
+    if isinstance(player, SpielNetworks):
+        return {"kind": "spiel_networks", "options": player.options()}, player.to_arrays()
     raise TypeError(f"A {type(player).__name__} cannot be saved.")
 
 
@@ -76,6 +81,8 @@ _READERS: dict[str, Callable[[pyspiel.Game, Header, Arrays], Player]] = {
     "solution": _read_solution,
     "table": _read_table,
     "network": _read_network,
+    "spiel_table": lambda game, header, arrays: SpielTable.from_arrays(game, arrays),
+    "spiel_networks": lambda game, header, arrays: SpielNetworks.from_arrays(game, arrays, header["options"]),
 }
 
 

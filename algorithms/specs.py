@@ -2,19 +2,19 @@
 
 import dataclasses
 import pathlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pyspiel
 from open_spiel.python import policy as spiel_policy
 
 import games
+from algorithms.openspiel import search
 from algorithms.openspiel.adapters import GreedySpielPolicy, as_bot, as_spiel_policy
 from algorithms.policies import BotPolicy, Greedy, NetworkPolicy, Policy
 from algorithms.policy_files import read_policy
 from algorithms.trainer import Player
 from games import InputError
 from games.core.errors import check_name
-from games.core.kit import Bot
 from games.core.loading import parse_call
 
 GREEDY = "greedy:"
@@ -40,12 +40,15 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
             raise InputError(f"There is no policy file {spec}.")
         return read_policy(path, game)
     name, options = parse_call(spec)
+    if name == "ismcts":
+        return search.Ismcts(game, **_read_options(name, search.OPTIONS, options))
     if not games.has_kit(game):
-        check_name("policy", spec, ["random"])
+        check_name("policy", spec, ["random", "ismcts"])
         return spiel_policy.UniformRandomPolicy(game)
     kit = games.kit(game)
-    if check_name("policy", name, [*kit.bots, *dict.fromkeys([*kit.shipped, "best"])]) in kit.bots:
-        return _bot_policy(name, kit.bots[name], options)
+    if check_name("policy", name, [*kit.bots, "ismcts", *dict.fromkeys([*kit.shipped, "best"])]) in kit.bots:
+        values = _read_options(name, kit.bots[name].options, options)
+        return BotPolicy(kit.bots[name], tuple(sorted(values.items())))
     if options:
         raise InputError(f"The policy {name} has no options.")
     if name not in kit.shipped:
@@ -59,17 +62,19 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
     return read_policy(kit.shipped[name], game, check_game=False)
 
 
-def _bot_policy(name: str, bot: Bot, options: dict[str, str]) -> BotPolicy:
+def _read_options(
+    name: str, ranges: Mapping[str, tuple[float, float]], options: dict[str, str]
+) -> dict[str, float]:
     values = {}
     for option, text in options.items():
-        low, high = bot.options[check_name(f"{name} option", option, bot.options)]
+        low, high = ranges[check_name(f"{name} option", option, ranges)]
         try:
             values[option] = float(text)
         except ValueError:
             values[option] = float("nan")
         if not low <= values[option] <= high:
             raise InputError(f"{name}: {option} must be a number from {low} to {high}, not {text}.")
-    return BotPolicy(bot, tuple(sorted(values.items())))
+    return values
 
 
 def greedy(player: Player) -> Player:

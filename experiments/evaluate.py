@@ -78,7 +78,10 @@ def _describe(result: dict[str, Any], *, wins_only: bool) -> str:
     rows = []
     for own, player in enumerate(result["players"]):
         if result["method"] == "exact":
-            rows.append({"player": player, "exact win rate": f"{result['win_rate'][own]:.4%}"})
+            metric, style = ("win_rate", ".4%") if wins_only else ("mean_return", "+.6f")
+            rows.append(
+                {"player": player, f"exact {metric.replace('_', ' ')}": format(result[metric][own], style)}
+            )
             continue
         rows.append(
             {
@@ -115,7 +118,8 @@ def evaluate(given: cli.Given) -> None:
         rates = algorithms.exact_returns(
             game, line_up, seating=options.seating, names=options.players, show_progress=True
         )
-        result |= {"method": "exact", "win_rate": rates, "interval": [(rate, rate) for rate in rates]}
+        metric, interval = ("win_rate", "interval") if pays_wins(game) else ("mean_return", "return_interval")
+        result |= {"method": "exact", metric: rates, interval: [(rate, rate) for rate in rates]}
     else:
         result |= _simulate(options, game, line_up)
     print(json.dumps(result) if options.json else _describe(result, wins_only=pays_wins(game)))

@@ -5,6 +5,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from algorithms.catalogue import ALGORITHMS
+
 PRESETS = ("default", "paper", "quick")
 
 Overrides = Mapping[str, Mapping[str, Any]]  # Settings by algorithm.
@@ -29,6 +31,7 @@ QUICK: Overrides = {
     "ddqn": {"matches": 3_000, "replay_size": 10_000},
     "mmd": {"matches": 3_000},
     "solve": {"target": 0.02, "max_iterations": 60},
+    **{name: {"plan_seconds": 3.0} for name in ALGORITHMS if name.startswith("openspiel_")},
 }
 
 _BAR_INPUTS = {"encoding": "paper", "reward": "paper"}
@@ -109,4 +112,6 @@ PROFILES = {
     ),
 }
 
-OTHER_GAMES = Profile(algorithms=("openspiel_es_mccfr",), baselines=(("random",),))
+OTHER_GAMES = Profile(
+    algorithms=("openspiel_es_mccfr",), baselines=(("random",),), options={"exact_seconds": 100.0}
+)

@@ -30,6 +30,7 @@ class Cheat(Rules[State]):
 
     name = "cheat"
     title = "Lie"
+    walkable = "cheat(players=2,ranks=3,suits=2,max_turns=3)"
 
     players: int = parameter(4, range(2, 7))
     ranks: int = parameter(13, range(2, 14))

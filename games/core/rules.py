@@ -37,6 +37,7 @@ class Rules(abc.ABC, Generic[S]):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    walkable: ClassVar[str]  # A game string small enough for OpenSpiel's full-tree code.
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):

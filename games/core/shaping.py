@@ -147,6 +147,7 @@ def register_shaped(base_type: type[Rules], make_views: Callable[[Any], Views], 
         namespace={
             "name": f"{base_type.name}_shaped",
             "title": f"{base_type.title} with shaped rewards",
+            "walkable": base_type.walkable.replace(base_type.name, f"{base_type.name}_shaped"),
             "base_type": base_type,
             "reward": reward,
         },

@@ -35,6 +35,7 @@ class State(NamedTuple):
 class LiarBar(Rules[State]):
     name = "liar_bar"
     title = "Liar's Bar"
+    walkable = "liar_bar(players=2,roulette=off)"
 
     players: int = parameter(4, range(2, 5))
     roulette: str = parameter("revolver", ("revolver", "respin", "off"))

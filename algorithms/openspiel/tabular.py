@@ -1,0 +1,176 @@
+"""OpenSpiel's tabular CFR solvers as trainers."""
+
+import abc
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyspiel
+from open_spiel.python.algorithms import discounted_cfr
+
+import games
+from algorithms.exact.tree import TooLargeError
+from algorithms.openspiel import sizes
+from algorithms.openspiel.full_tree import full_tree
+from algorithms.openspiel.policies import SpielTable, Table, pack_text
+from algorithms.openspiel.settings import OutcomeSamplingSettings, SolverSettings
+from algorithms.storage import Arrays
+from algorithms.trainer import Metrics, Trainer
+
+# Seconds for a solver to visit one node.
+CACHED_NODE = 1e-6
+SAMPLED_NODE = 3e-6
+UNCACHED_NODE = 5e-5
+PYTHON_SOLVER_NODE = 2e-5
+
+MAX_ITERATION_SECONDS = 600
+PLANNED_TABLE_BYTES, MAX_TABLE_BYTES = 2**26, 2**30  # Saving a table takes several times its size.
+ROW_BYTES = 250  # Beside its information string.
+
+# In a solver's text form, the game comes before the first of these and the table after the second.
+_STATE, _TABLE = "[SolverType]\n", "[SolverValuesTable]\n"
+
+
+def refusal(game: pyspiel.Game, reason: object) -> TooLargeError:
+    works = "nfsp or openspiel_nfsp" if games.has_kit(game) else "openspiel_nfsp"
+    return TooLargeError(f'{reason} Try --game="{sizes.smaller_game(game)}", or --algorithm={works}.')
+
+
+def check_external_pass(game: pyspiel.Game, seconds_per_node: float) -> float:
+    """The nodes of one pass of external sampling, if it can finish."""
+    if (nodes := sizes.external_pass(game)) * seconds_per_node > MAX_ITERATION_SECONDS:
+        raise refusal(
+            game,
+            f"External sampling branches at each of a seat's turns, so one pass over "
+            f"{games.short_string(game)} visits {sizes.roughly(nodes)} histories.",
+        )
+    return nodes
+
+
+class Solver(Trainer):
+    """Takes a solver through its iterations. It is built on first use, since that can walk the tree."""
+
+    unit = "iterations"
+
+    def __init__(
+        self, game: pyspiel.Game, build: Callable[[], Any], budget: int, seconds_each: float
+    ) -> None:
+        self.game, self.budget, self._build = game, budget, build
+        self._stride = math.ceil(min(budget / 100, 1 / seconds_each))
+        self._done = 0
+
+    @functools.cached_property
+    def solver(self) -> Any:
+        return self._build()
+
+    @property
+    def done(self) -> int:
+        return self._done
+
+    def advance(self) -> Metrics:
+        iterate = getattr(self.solver, "run_iteration", None) or self.solver.evaluate_and_update_policy
+        for _ in range(min(self._stride, self.budget - self._done)):
+            iterate()
+            self._done += 1
+        return {}
+
+    def policy(self) -> SpielTable:
+        return SpielTable(self.game, self.table())
+
+    @abc.abstractmethod
+    def table(self) -> Table: ...
+
+
+class CppSolver(Solver):
+    """Is read and saved through its text form: a sampling solver has no other way to list its rows."""
+
+    def table(self) -> Table:
+        fields = self.solver.__getstate__().partition(_TABLE)[2].split("<~>")
+        table = {}
+        for key, values in zip(fields[::2], fields[1::2], strict=False):
+            actions, _, totals, _ = (part.split(",") for part in values.split(";"))
+            table[key] = list(zip(map(int, actions), map(float.fromhex, totals), strict=True))
+        return table
+
+    def snapshot(self) -> Arrays:
+        state = self.solver.__getstate__().partition(_STATE)[2]
+        return {"solver": pack_text(state), "done": np.array(self._done)}
+
+    def restore(self, snapshot: Arrays) -> None:
+        # The part that names the game is taken from a fresh solver, so a file never decides what is loaded.
+        kind, head = type(self.solver), self.solver.__getstate__().partition(_STATE)[0]
+        state = snapshot["solver"].tobytes().decode()
+        if "[Game]" in state or not state.startswith(kind.__name__) or _TABLE not in state:
+            raise ValueError("not this solver's state")
+        self.solver = kind.__new__(kind)
+        try:
+            self.solver.__setstate__(head + _STATE + state)
+        except pyspiel.SpielError as error:
+            raise ValueError(error) from None
+        self._done = int(snapshot["done"])
+
+
+class PythonSolver(Solver):
+    def table(self) -> Table:
+        return self.solver.average_policy().to_dict()
+
+    def snapshot(self) -> None:
+        return None
+
+    def restore(self, snapshot: Arrays) -> None:
+        raise ValueError("OpenSpiel's Python solvers cannot be restored")
+
+
+def _full_width(
+    trainer: type[Solver],
+    solver: type,
+    per_node: float,
+    game: pyspiel.Game,
+    settings: SolverSettings,
+    seed: int,
+) -> Solver:
+    sizes.check_strings(game)
+    try:
+        seconds = sizes.check_walkable(game) * game.num_players() * per_node
+    except TooLargeError as error:
+        raise refusal(game, error) from None
+    budget = settings.iterations or settings.plan(seconds, most=10_000)
+    return trainer(game, lambda: solver(full_tree(game).cached), budget, seconds)
+
+
+make_cfr = functools.partial(_full_width, CppSolver, pyspiel.CFRSolver, CACHED_NODE)
+make_cfr_plus = functools.partial(_full_width, CppSolver, pyspiel.CFRPlusSolver, CACHED_NODE)
+make_dcfr = functools.partial(_full_width, PythonSolver, discounted_cfr.DCFRSolver, PYTHON_SOLVER_NODE)
+
+
+def _sampling(
+    game: pyspiel.Game, settings: SolverSettings, solver: Callable[[pyspiel.Game], Any], nodes: float
+) -> Solver:
+    """A Monte Carlo solver that visits `nodes` nodes an iteration."""
+    sizes.check_strings(game)
+    cached, most = sizes.histories(game) <= sizes.MAX_HISTORIES, 500_000.0
+    if sizes.histories(game) >= sizes.VAST:  # Then nearly every decision that it visits is a new row.
+        match = sizes.match_size(game)
+        growth = nodes / match.nodes * (match.text + match.decisions * ROW_BYTES)
+        if (settings.iterations or 1) * growth > MAX_TABLE_BYTES:
+            raise refusal(
+                game,
+                f"On {games.short_string(game)} the table grows by {sizes.roughly(growth)} bytes an "
+                f"iteration, so at most {int(MAX_TABLE_BYTES / growth):,} iterations fit.",
+            )
+        most = PLANNED_TABLE_BYTES / growth
+    seconds = nodes * (SAMPLED_NODE if cached else UNCACHED_NODE)
+    budget = settings.iterations or settings.plan(seconds, most=most)
+    return CppSolver(game, lambda: solver(full_tree(game).cached if cached else game), budget, seconds)
+
+
+def make_external_sampling(game: pyspiel.Game, settings: SolverSettings, seed: int) -> Solver:
+    solver = functools.partial(pyspiel.ExternalSamplingMCCFRSolver, seed=seed)
+    return _sampling(game, settings, solver, check_external_pass(game, UNCACHED_NODE))
+
+
+def make_outcome_sampling(game: pyspiel.Game, settings: OutcomeSamplingSettings, seed: int) -> Solver:
+    solver = functools.partial(pyspiel.OutcomeSamplingMCCFRSolver, epsilon=settings.exploration, seed=seed)
+    return _sampling(game, settings, solver, sizes.match_size(game).nodes * game.num_players())
