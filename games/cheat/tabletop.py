@@ -1,0 +1,145 @@
+"""Lie as a person at the table sees it."""
+
+from collections.abc import Mapping, Sequence
+
+import jax
+import numpy as np
+
+from games.cheat import belief
+from games.cheat.cards import moved, spread
+from games.cheat.rules import Cheat, State
+from games.core import typed
+from games.core.engine import Observation
+from games.core.errors import InputError
+from games.core.rules import CHANCE
+from games.core.tabletop import Conduct, Frame, Scene, Tabletop, counted
+
+_FACES = ("A", *map(str, range(2, 11)), "J", "Q", "K")
+_NAMES = ("Ace", *map(str.title, typed.NUMBERS[2:]), "Jack", "Queen", "King")
+_SPELLINGS = {"t": "10"} | typed.with_plurals(
+    {face: f"{face} {name}".lower() for face, name in zip(_FACES, _NAMES, strict=True)}
+)
+
+
+class CheatTabletop(Tabletop[Cheat, State]):
+    title = "Lie"
+    how_to_move = (
+        "Type the cards to play, such as `7 7` or `king 10`. Answer a claim with `accept` or `call`."
+    )
+
+    def how_to_play(self) -> list[str]:
+        return [
+            "The cards are dealt out equally. The first player claims Aces, the next Twos, and so on, round "
+            "and round.",
+            f"On your turn, put down 1 to {self.rules.suits} cards, face down, as the rank that is due. They "
+            "may be any cards at all.",
+            "The next player accepts the claim or calls it a lie. A call turns the cards over: the liar, or "
+            "the wrong caller, takes the whole pile.",
+            "You win by emptying your hand with a play that is accepted or proves true. After "
+            f"{counted(self.rules.max_turns, 'turn')}, the fewest cards win.",
+        ]
+
+    def scene(self, state: State) -> Scene:
+        rules, claimer = self.rules, self.rules.claimer(state)
+        put = state.chosen if state.claim else ()
+        hands = [moved(hand, put if seat == claimer else (), -1) for seat, hand in enumerate(state.hands)]
+        to_move = rules.player(state) == self.seat
+        own_next = len(state.past) + bool(put)
+        own_next += (self.seat - own_next) % rules.players
+        return {
+            "round": len(state.past) + 1,
+            "rank": _FACES[rules.rank(state)],
+            "own_ranks": [_FACES[(own_next + lap * rules.players) % rules.ranks] for lap in range(4)],
+            "seats": [{"out": False, "cards": sum(hand)} for hand in hands],
+            "hand": _faces(spread(hands[self.seat])),
+            "pile": sum(state.pile),
+            "claim": {"seat": claimer, "size": len(put), "faces": None} if put else None,
+            "may_call": to_move and bool(put),
+            "may_play": rules.suits if to_move and not put else 0,
+        }
+
+    def frames(self, before: State, action: int, after: State) -> list[Frame]:
+        rules, seat = self.rules, self.rules.player(before)
+        if seat == CHANCE:
+            says = f"Everyone was dealt {counted(rules.hand_size, 'card')}."
+            return [] if rules.player(after) == CHANCE else [Frame("deal", None, says, self.scene(after))]
+        if action == rules.done:
+            name = _NAMES[rules.rank(after)]
+            claim = counted(after.claim, name, "Sixes" if name == "Six" else "")
+            return [Frame("play", seat, f"{self.names[seat]} claimed {claim}.", self.scene(after))]
+        if action == rules.accept:
+            return [Frame("accept", seat, f"{self.names[seat]} accepted.", self.scene(after))]
+        return self._call(before, after) if action == rules.call else []
+
+    def _call(self, before: State, after: State) -> list[Frame]:
+        caller, turn = self.rules.player(before), after.past[-1]
+        assert turn.taker is not None
+        shown = {"seat": turn.seat, "size": len(turn.cards), "faces": _faces(turn.cards)}
+        scene = self.scene(after) | {"rank": _FACES[turn.rank], "claim": shown, "may_play": 0}
+        says = (
+            f"{self.names[turn.seat]} had played {' '.join(_faces(turn.cards))}: "
+            f"{'a lie' if turn.lie else 'the truth'}. "
+            f"{self.names[turn.taker]} took {counted(sum(turn.taken), 'card')}."
+        )
+        return [
+            Frame("call", caller, f"{self.names[caller]} called it a lie!", self.scene(before)),
+            Frame("reveal", turn.taker, says, scene),
+        ]
+
+    def describe(self, state: State) -> str:
+        scene = self.scene(state)
+        seats = zip(self.names, scene["seats"], strict=True)
+        counts = " | ".join(f"{name}: {counted(seat['cards'], 'card')}" for name, seat in seats)
+        task = "Accept or call?" if state.claim else f"The rank to claim is {_NAMES[self.rules.rank(state)]}."
+        return f"{counts} | pile: {scene['pile']}\nYou hold: {' '.join(scene['hand'])}\n{task}"
+
+    def read_move(self, state: State, text: str) -> list[int]:
+        rules = self.rules
+        calls = typed.words(text) in (["call"], ["c"], ["liar"], ["lie"], ["cheat"], ["bs"])
+        accepts = typed.words(text) in (["accept"], ["ok"], ["pass"])
+        if state.claim:
+            if not calls and not accepts:
+                raise InputError("Answer the claim first: `accept` or `call`.")
+            return [rules.call if calls else rules.accept]
+        if calls or accepts:
+            raise InputError("There is no claim to answer. Play some cards.")
+        cards = [_FACES.index(face) for face in typed.read_ranks(text, _SPELLINGS, "A, 7, 10 or queen")]
+        if not 1 <= len(cards) <= rules.suits:
+            raise InputError(f"Play 1 to {rules.suits} cards.")
+        if max(cards) >= rules.ranks or min(moved(state.hands[self.seat], cards, -1)) < 0:
+            raise InputError(f"You do not hold {' '.join(_faces(cards))}.")
+        return [*sorted((card - rules.rank(state)) % rules.ranks for card in cards), rules.done]
+
+    def write_move(self, state: State, actions: Sequence[int]) -> str:
+        rules = self.rules
+        if state.claim:
+            return "call" if actions[0] == rules.call else "accept"
+        return " ".join(_FACES[(rules.rank(state) + action) % rules.ranks] for action in actions[:-1])
+
+    def midway(self, state: State) -> bool:
+        return bool(state.chosen) and not state.claim
+
+    def lie_chance(self, state: State, observation: Mapping[str, np.ndarray]) -> float | None:
+        """As the bot `belief` judges it."""
+        return float(_lie_probability(dict(observation))) if state.claim else None
+
+    @staticmethod
+    def conduct(rules: Cheat, state: State, action: int) -> Conduct:
+        """A bluff is a play with any false card."""
+        false = any(card != rules.rank(state) for card in state.chosen)
+        return Conduct(
+            bluffed=false if action == rules.done else None,
+            called=action == rules.call if state.claim else None,
+        )
+
+
+@jax.jit
+def _lie_probability(observation: Observation) -> jax.Array:
+    return belief.lie_probability(belief.assess(observation, belief.Parts()), belief.Parts())
+
+
+def _faces(cards: Sequence[int]) -> list[str]:
+    return [_FACES[card] for card in cards]
+
+
+TABLETOP = CheatTabletop

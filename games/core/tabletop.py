@@ -1,0 +1,99 @@
+"""The contract for a game that a person plays: what one seat sees as plain data, and moves as typed text."""
+
+import abc
+import importlib
+import importlib.util
+import random
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+import pyspiel
+
+from games.core.errors import InputError
+from games.core.loading import has_kit, short_string
+
+R = TypeVar("R")
+S = TypeVar("S")
+
+Scene = dict[str, Any]  # Fit for JSON. It holds nothing that its seat may not see.
+
+
+class Frame(NamedTuple):
+    """One thing that happens at the table, and how the table then looks."""
+
+    kind: str  # deal, play, accept, call, reveal, aim, blank or fires
+    seat: int | None  # Whom it is about.
+    says: str  # In the past tense, which suits both "You" and a name.
+    scene: Scene
+
+
+class Conduct(NamedTuple):
+    """What a decision shows of a player's style. None is where the question does not arise."""
+
+    bluffed: bool | None
+    called: bool | None
+
+
+class Tabletop(abc.ABC, Generic[R, S]):
+    """One seat's side of one match. `rng` settles what the rules leave open, such as the faces of cards."""
+
+    title: ClassVar[str]
+    how_to_move: ClassVar[str]
+
+    def __init__(self, rules: R, seat: int, names: Sequence[str], rng: random.Random) -> None:
+        self.rules, self.seat, self.names, self.rng = rules, seat, names, rng
+
+    @abc.abstractmethod
+    def how_to_play(self) -> list[str]:
+        """The rules, a paragraph an item."""
+
+    @abc.abstractmethod
+    def scene(self, state: S) -> Scene: ...
+
+    @abc.abstractmethod
+    def frames(self, before: S, action: int, after: S) -> list[Frame]:
+        """What the seat sees of an action or a chance outcome."""
+
+    @abc.abstractmethod
+    def describe(self, state: S) -> str:
+        """The scene as text."""
+
+    @abc.abstractmethod
+    def read_move(self, state: S, text: str) -> list[int]:
+        """The actions of a typed move, all legal. Any other text is refused with the reason."""
+
+    @abc.abstractmethod
+    def write_move(self, state: S, actions: Sequence[int]) -> str:
+        """The inverse of `read_move`."""
+
+    def midway(self, state: S) -> bool:
+        """Whether a move of several actions is under way."""
+        return False
+
+    @abc.abstractmethod
+    def lie_chance(self, state: S, observation: Mapping[str, np.ndarray]) -> float | None:
+        """The chance that the claim to be answered is false, if it can be judged without a solution."""
+
+    @staticmethod
+    @abc.abstractmethod
+    def conduct(rules: R, state: S, action: int) -> Conduct: ...
+
+
+def _module_name(game: pyspiel.Game) -> str:
+    return f"{type(game.rules).__module__.rpartition('.')[0]}.tabletop"
+
+
+def has_tabletop(game: pyspiel.Game) -> bool:
+    return has_kit(game) and importlib.util.find_spec(_module_name(game)) is not None
+
+
+def tabletop_type(game: pyspiel.Game) -> type[Tabletop]:
+    """The class `TABLETOP` of the `tabletop` module beside the game's rules."""
+    if not has_tabletop(game):
+        raise InputError(f"There is no table for {short_string(game)}. Choose liar_bar, perudo or cheat.")
+    return importlib.import_module(_module_name(game)).TABLETOP
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
