@@ -14,7 +14,7 @@ from games import InputError
 from games.core.rounds import Standing
 
 SLIP = 1e-6  # Along the line asked about, every move has this chance, so that any line has an answer.
-NEVER = 1e-3  # A rarer move than this is what is left of the solver's early iterations.
+NEVER = 0.01  # A rarer move than this is mostly what is left of the solver's early iterations.
 
 _chain = functools.cache(functools.partial(Chain, close_up=True))
 
@@ -82,7 +82,7 @@ class RoundAnalysis:
         return reach
 
     def surprises(self, signs: Sequence[int]) -> list[int]:
-        """The indices of the moves that the solution never makes, whatever their seat was dealt."""
+        """The indices of the moves that the solution all but never makes, over all that it may hold."""
         nodes, found = self._nodes(signs), []
         for index, node in enumerate(nodes[:-1]):
             seat = int(self.tree.about[node]["actor"])
