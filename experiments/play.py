@@ -1,0 +1,97 @@
+"""Opens a table in the browser, or in the terminal, to play Liar's Bar, Liar's Dice or Lie against policies.
+
+Each finished match is added to a file of match records, which `experiments.review` grades.
+
+Examples:
+  python -m experiments.play
+  python -m experiments.play --game="liar_bar(players=3)" --opponents=best,heuristic --name=Ada
+  python -m experiments.play --game=perudo --terminal
+"""
+
+import contextlib
+import dataclasses
+import pathlib
+import threading
+import webbrowser
+from typing import TYPE_CHECKING
+
+import games
+from algorithms.settings import Settings, setting
+from experiments.common import cli
+from experiments.common.records import MAX_NAME_CHARACTERS, check_appendable, is_name
+from experiments.table.scorebook import Scorebook
+
+if TYPE_CHECKING:
+    from experiments.table.offers import Offer
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Options(Settings):
+    game: str = setting(
+        "liar_bar", "A game string of liar_bar, perudo or cheat. The page offers the others too."
+    )
+    opponents: tuple[str, ...] = setting(("best",), "One policy for all the other seats, or one for each.")
+    coach: str = setting("", "The policy that gives hints. By default `best`, or else the first opponent.")
+    name: str = setting("you", "Your name in the records.")
+    records: pathlib.Path = setting(
+        pathlib.Path("matches.jsonl"), "The file that finished matches are added to."
+    )
+    terminal: bool = setting(False, "Play in text instead.")
+    port: int = setting(8642, "The port on 127.0.0.1; 0 takes any that is free.", 0, 65_535)
+    browser: bool = setting(True, "Open the page; --nobrowser only prints its address.")
+    seed: int | None = setting(None, "The same seed and moves give the same matches.", 0, 2**31 - 1)
+
+
+def _make_offer(options: Options) -> "Offer":
+    game = games.load(options.game)
+    others = game.num_players() - 1
+    if len(options.opponents) not in (1, others):
+        raise games.InputError(
+            f"{games.short_string(game)} seats {others} besides you, but --opponents names "
+            f"{len(options.opponents)}."
+        )
+    if not is_name(options.name):
+        raise games.InputError(f"--name must be text of 1 to {MAX_NAME_CHARACTERS} characters.")
+    check_appendable(options.records)
+
+    from experiments.table.offers import Offer  # It loads JAX.
+
+    return Offer(game, options.opponents, options.coach)
+
+
+def _serve(options: Options, offers: list["Offer"], first: "Offer", scorebook: Scorebook) -> None:
+    from experiments.table import server
+    from experiments.table.session import Session
+
+    with server.listen(options.port) as listener, contextlib.suppress(KeyboardInterrupt):
+        address = "http://{}:{}/".format(*listener.getsockname())
+        print(
+            f"The table is at {address} until you press Ctrl+C. Matches go to {options.records}.", flush=True
+        )
+        if options.browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        server.make_server(Session(offers, first, scorebook, options.seed), listener).run([listener])
+
+
+def play(given: cli.Given) -> None:
+    options = cli.build(Options, given)
+    offer, scorebook = _make_offer(options), Scorebook(options.records, options.name)
+
+    from experiments.table import terminal
+    from experiments.table.offers import with_usual_games
+
+    offers = with_usual_games(offer)
+    if any(options.name in line_up for each in offers for line_up in each.line_ups):
+        raise games.InputError(f"{options.name!r} is the name of a policy. Choose another --name.")
+    for spec in (*options.opponents, offer.coach):
+        offer.player(spec)  # A bad spec is refused now, not in the middle of a match.
+    if options.terminal:
+        terminal.sit_down(offer, scorebook, options.seed)
+    else:
+        _serve(options, offers, offer, scorebook)
+
+
+COMMAND = cli.Command(__doc__, {"Flags": [Options]})
+
+if __name__ == "__main__":
+    COMMAND.main(play)

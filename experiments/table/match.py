@@ -1,0 +1,117 @@
+"""One person's match against policies. The pyspiel game is the only referee."""
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from open_spiel.python.observation import make_observation
+
+from algorithms.advice import likeliest_moves
+from algorithms.grading import grade
+from algorithms.openspiel.referee import draw
+from experiments.table import coaching
+from experiments.table.coaching import Data
+from experiments.table.offers import Offer
+from games import InputError
+from games.core.rules import seats_from
+from games.core.tabletop import Frame, Scene
+from games.liar_bar.rounds import decision_at
+
+CAST = ("Fox", "Owl", "Bear", "Hare", "Wolf")
+MISTAKES_SHOWN = 3
+
+
+class Match:
+    """Between calls it is always the person's turn, or over. Seats are drawn at random."""
+
+    def __init__(self, offer: Offer, opponents: Sequence[str], name: str, rng: np.random.Generator) -> None:
+        self.offer, self.opponents, self._rng = offer, opponents, rng
+        seats = offer.game.num_players()
+        order = rng.permutation(seats).tolist()
+        self.seat: int = order.index(0)
+        self.players: list[str] = [(name, *opponents)[each] for each in order]
+        self.names: list[str] = [("You", *CAST)[each] for each in order]
+        self._policies = {
+            seat: offer.policy(self.players[seat], self._followers(seat))
+            for seat in range(seats)
+            if seat != self.seat
+        }
+        faces = random.Random(int(rng.integers(2**63)))
+        self.tabletop = offer.tabletop(offer.game.rules, self.seat, self.names, faces)
+        self.state = offer.game.new_initial_state()
+        self.frames: list[Frame] = []
+        self.coached = False
+        self._own_moves: list[tuple[Any, int]] = []
+        self._play_on()
+
+    def _followers(self, seat: int) -> list[str]:
+        return [self.players[other] for other in seats_from(seat, len(self.players))[1:]]
+
+    @property
+    def over(self) -> bool:
+        return self.state.is_terminal()
+
+    @property
+    def scene(self) -> Scene:
+        return self.frames[-1].scene if self.over else self.tabletop.scene(self.state.position)
+
+    def move(self, text: str) -> list[Frame]:
+        """Makes the person's move. Returns all that happens until their next."""
+        self._check_running()
+        seen = len(self.frames)
+        for action in self.tabletop.read_move(self.state.position, text):
+            self._own_moves.append((self.state.position, action))
+            self._apply(action)
+        self._play_on()
+        return self.frames[seen:]
+
+    def _apply(self, action: int) -> None:
+        before = self.state.position
+        self.state.apply_action(action)
+        self.frames += self.tabletop.frames(before, action, self.state.position)
+
+    def _play_on(self) -> None:
+        state = self.state
+        while not self.over and (seat := state.current_player()) != self.seat:
+            chance = state.is_chance_node()
+            odds = (
+                dict(state.chance_outcomes()) if chance else self._policies[seat].action_probabilities(state)
+            )
+            self._apply(draw(self._rng, odds))
+
+    def _check_running(self) -> None:
+        if self.over:
+            raise InputError("The match is over.")
+
+    def hint(self) -> Data:
+        """The coach's view of the person's turn, from what they can see."""
+        self._check_running()
+        self.coached = True
+        offer, tabletop, position = self.offer, self.tabletop, self.state.position
+        if offer.adviser:
+            return coaching.one_hand(
+                offer.adviser, decision_at(position), lambda action: tabletop.write_move(position, [action])
+            )
+        observer = make_observation(offer.game)
+        observer.set_from(self.state, self.seat)
+        policy = offer.policy(offer.coach, self._followers(self.seat))
+        moves = likeliest_moves(policy, self.state, lambda state: tabletop.midway(state.position))
+        return {
+            "moves": [{"move": tabletop.write_move(position, actions), "mix": mix} for actions, mix in moves],
+            "lie": tabletop.lie_chance(position, observer.dict),
+            "notes": [],
+        }
+
+    def debrief(self) -> Data | None:
+        """What the person's moves cost, if the game has a solution to say so."""
+        if not self.over:
+            raise InputError("The match is not over yet.")
+        if not (adviser := self.offer.adviser):
+            return None
+        grades = grade(adviser, [(decision_at(position), action) for position, action in self._own_moves])
+        return {
+            "decisions": len(grades),
+            "loss": sum(each.loss for each in grades),
+            "mistakes": coaching.mistakes(self._own_moves, grades, MISTAKES_SHOWN),
+        }

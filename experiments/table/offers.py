@@ -1,0 +1,62 @@
+"""The games and opponents on offer. The browser picks from these by number, so it never names a file."""
+
+import functools
+import pathlib
+from collections.abc import Sequence
+
+import pyspiel
+from open_spiel.python.policy import Policy
+
+import games
+from algorithms.advice import Adviser
+from algorithms.openspiel.adapters import as_spiel_policy
+from algorithms.specs import GREEDY, introduce, load_player
+from algorithms.trainer import Player
+from experiments.table.coaching import load_adviser
+from games.core.tabletop import tabletop_type
+
+USUAL_GAMES = (
+    "liar_bar",
+    "liar_bar(players=3)",
+    "liar_bar(players=2)",
+    "perudo",
+    "perudo(players=2,dice=5)",
+    "cheat",
+)
+
+
+class Offer:
+    """One game with its line-ups of opponents and its coach. Policies are loaded when first needed."""
+
+    def __init__(self, game: pyspiel.Game, opponents: Sequence[str] = (), coach: str = "") -> None:
+        self.game, self.tabletop = game, tabletop_type(game)
+        kit, others = games.kit(game), game.num_players() - 1
+        shipped = [name for name, path in kit.shipped.items() if path.is_file()]
+        asked = [tuple(opponents) * (others // len(opponents))] if opponents else []
+        usual = [(spec,) * others for spec in (*shipped, *reversed(list(kit.bots)))]
+        self.line_ups = list(dict.fromkeys(asked + usual))
+        self.coach = coach or ("best" if "best" in shipped else self.line_ups[0][0])
+        self._players: dict[str, Player] = {}
+
+    def player(self, spec: str) -> Player:
+        if spec not in self._players:
+            self._players[spec] = load_player(spec, self.game)
+        return self._players[spec]
+
+    def policy(self, spec: str, followed_by: Sequence[str]) -> Policy:
+        return as_spiel_policy(introduce(self.player(spec), followed_by), self.game)
+
+    @functools.cached_property
+    def adviser(self) -> Adviser | None:
+        return load_adviser(self.coach, self.game)
+
+
+def with_usual_games(asked: Offer) -> list[Offer]:
+    """The usual games, with `asked` in its place among them or else after them."""
+    offers = {name: Offer(games.load(name)) for name in USUAL_GAMES}
+    return list((offers | {games.short_string(asked.game): asked}).values())
+
+
+def label(spec: str) -> str:
+    """A spec without the folders of its file."""
+    return GREEDY * spec.startswith(GREEDY) + pathlib.PurePath(spec.removeprefix(GREEDY)).name

@@ -1,0 +1,102 @@
+"""The web server: static files, and a route for each method of a `Session`."""
+
+import inspect
+import json
+import mimetypes
+import pathlib
+import socket
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import uvicorn
+from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from experiments.table.coaching import Data
+from experiments.table.guard import HOST, OwnPageOnly, refusal
+from experiments.table.session import Session, StaleError
+from games import InputError
+
+STATIC = pathlib.Path(__file__).parent / "static"
+MAX_BODY_BYTES = 4096
+
+# Windows may have registered another type, and browsers run modules only of this one.
+mimetypes.add_type("text/javascript", ".js")
+
+
+def make_app(session: Session, port: int) -> Starlette:
+    one_at_a_time = threading.Lock()
+
+    def route(answer: Callable[..., Data], method: str) -> Route:
+        def alone(arguments: Data) -> Data:
+            with one_at_a_time:
+                return answer(**arguments)
+
+        async def endpoint(request: Request) -> Response:
+            try:
+                arguments = _arguments(answer, await _read_body(request)) if method == "POST" else {}
+                return JSONResponse(await run_in_threadpool(alone, arguments))
+            except HTTPException as error:
+                return refusal(error.status_code, error.detail)
+            except InputError as error:
+                return refusal(409 if isinstance(error, StaleError) else 400, str(error))
+            except OSError as error:
+                return refusal(500, f"The table could not read a file: {error.strerror}.")
+
+        return Route(f"/api/{answer.__name__}", endpoint, methods=[method])
+
+    posts = (session.new, session.move, session.hint, session.debrief, session.explore)
+    routes = [
+        route(session.menu, "GET"),
+        route(session.view, "GET"),
+        *(route(each, "POST") for each in posts),
+    ]
+    return Starlette(
+        routes=[*routes, Mount("/", StaticFiles(directory=STATIC, html=True))],
+        middleware=[Middleware(OwnPageOnly, port=port)],
+    )
+
+
+async def _read_body(request: Request) -> Any:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > MAX_BODY_BYTES:
+            raise HTTPException(413, f"A request may have at most {MAX_BODY_BYTES:,} bytes.")
+    if request.headers.get("content-type", "").partition(";")[0].strip() != "application/json":
+        raise HTTPException(415, "A request must be application/json.")
+    try:
+        return json.loads(body)
+    except (ValueError, RecursionError):
+        raise InputError("The request is not JSON.") from None
+
+
+def _arguments(answer: Callable[..., Data], body: Any) -> Data:
+    """The body must hold exactly the parameters of `answer`, each of its annotated type."""
+    wanted = {name: each.annotation for name, each in inspect.signature(answer).parameters.items()}
+    if not isinstance(body, dict) or {name: type(value) for name, value in body.items()} != wanted:
+        fields = ", ".join(f"{name} ({kind.__name__})" for name, kind in wanted.items())
+        raise InputError(f"The request must be an object of {fields}.")
+    return body
+
+
+def listen(port: int) -> socket.socket:
+    """Port 0 takes any that is free."""
+    try:
+        return socket.create_server((HOST, port))
+    except OSError:
+        raise InputError(
+            f"Port {port} is in use or not allowed. Choose another --port, or 0 for any."
+        ) from None
+
+
+def make_server(session: Session, listener: socket.socket) -> uvicorn.Server:
+    """Start it with `run([listener])`."""
+    app = make_app(session, listener.getsockname()[1])
+    return uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="off", ws="none"))

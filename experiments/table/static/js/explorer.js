@@ -1,0 +1,71 @@
+// Setting a position of Liar's Bar, and asking for the solution's strategy there.
+
+import { request } from "./api.js";
+import { byId, dialogHeading, fill, h, redraw, select, times } from "./dom.js";
+import { counted, describeTable } from "./format.js";
+import { strategy } from "./strategy.js";
+
+const seatName = (seat) => (seat ? `Seat ${seat + 1}` : "Opener");
+
+const opening = (offer) => ({ offer, pulls: Array(offer.parameters.players).fill(0), plays: [] });
+
+/** The position on the table, turned so that the opener comes first. */
+function positionOf({ match: { scene, seat }, offer }) {
+  const opener = scene.plays[0]?.seat ?? seat;
+  const pulls = scene.seats.map((_, step) => scene.seats[(opener + step) % scene.seats.length].pulls);
+  return { offer, pulls, plays: scene.plays.map((play) => play.size) };
+}
+
+export function openExplorer(offers, table) {
+  const dialog = byId("explorer");
+  const tables = offers.filter((offer) => offer.game === "liar_bar");
+  const [form, answer] = [h(".position"), h(".answer", { "aria-live": "polite" })];
+  let latest = null;
+
+  function drawForm(position, movers = []) {
+    const { offer, pulls, plays } = position;
+    const { chambers } = offer.parameters;
+    const options = [...times(chambers, (count) => counted(count, "pull")), "out"];
+    const setPulls = (seat) => (index) =>
+      show({ ...position, pulls: pulls.with(seat, index < chambers ? index : null) });
+    const button = (name, next, disabled) =>
+      h("button", { name, disabled, onclick: () => show({ ...position, plays: next }) }, name);
+    redraw(
+      form,
+      h(
+        ".settings",
+        {},
+        select("Table", tables.map(describeTable), tables.indexOf(offer), (index) =>
+          show(opening(tables[index])),
+        ),
+        pulls.map((count, seat) => select(seatName(seat), options, count ?? chambers, setPulls(seat))),
+      ),
+      h(
+        ".line",
+        {},
+        plays.map((size, index) =>
+          h("span.chip", {}, index in movers && `${seatName(movers[index])}: `, size),
+        ),
+        [1, 2, 3].map((size) => button(`+ ${counted(size, "card")}`, [...plays, size], false)),
+        button("Undo", plays.slice(0, -1), !plays.length),
+      ),
+    );
+  }
+
+  async function show(position) {
+    drawForm((latest = position));
+    answer.setAttribute("aria-busy", "true");
+    const pulls = position.pulls.map((count) => count ?? "x").join();
+    const body = { offer: offers.indexOf(position.offer), pulls, plays: position.plays.join() };
+    const result = await request("explore", body).catch((error) => error);
+    if (latest !== position) return;
+    answer.removeAttribute("aria-busy");
+    if (result instanceof Error) return void fill(answer, h("p.note", {}, result.message));
+    drawForm(position, result.movers);
+    fill(answer, h("h3", {}, `${seatName(result.actor)} to move`), strategy(result));
+  }
+
+  fill(dialog, dialogHeading(dialog, "Liar's Bar explorer"), form, answer).showModal();
+  const atTable = table && tables.includes(table.offer);
+  show(atTable && !table.match.returns ? positionOf(table) : opening(atTable ? table.offer : tables[0]));
+}

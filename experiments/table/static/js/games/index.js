@@ -1,0 +1,12 @@
+// Each game draws its own part of a scene:
+//   status(scene, seat, offer)  what a seat's plate says
+//   held(scene, seat)           an opponent's cards or dice
+//   centre(scene, names)        the middle of the table
+//   own(scene, seat, move)      the person's {hand, actions}; `move` takes the move as text
+// and has a `blurb`, an `emblem()` and its `keys` for the lobby and the rules.
+
+import * as cheat from "./cheat.js";
+import * as liar_bar from "./liar_bar.js";
+import * as perudo from "./perudo.js";
+
+export const GAMES = { liar_bar, perudo, cheat };

@@ -1,0 +1,66 @@
+import { cardPicker, moveButton } from "../controls.js";
+import { h, times } from "../dom.js";
+import { counted } from "../format.js";
+import { card, cardBack, cylinder, fan } from "../pieces.js";
+
+const NAMES = { K: "King", Q: "Queen", A: "Ace", J: "Joker" };
+const SUITS = { K: "spade", Q: "heart", A: "club", J: "star" };
+const PLAYS_SHOWN = 4;
+
+export const blurb = "Play the table rank, or pretend to. The loser of a call pulls the trigger.";
+export const keys = {
+  "K Q A J": "pick a card",
+  "← → Space": "move along the hand, and pick",
+  Enter: "play",
+  C: "call",
+};
+export const emblem = () => [face("K"), face("J"), cylinder(6, 2)];
+
+const face = (rank, mark) => card(rank === "J" ? "Joker" : rank, SUITS[rank], mark);
+const isReal = (rank, scene) => rank === scene.table || rank === "J";
+
+export function status(scene, seat, offer) {
+  const { out, pulls } = scene.seats[seat];
+  if (offer.parameters.roulette === "off") return out && "lost";
+  const odds = out ? "out" : [counted(pulls, "pull"), h("small", {}, `next: 1 in ${scene.chambers - pulls}`)];
+  return [cylinder(scene.chambers, pulls), h("span", {}, odds)];
+}
+
+export function held(scene, seat) {
+  const { cards, out } = scene.seats[seat];
+  return !out && [fan(cards), h("small", {}, counted(cards, "card"))];
+}
+
+function play(scene, names, { seat, size, faces }, index) {
+  const latest = index === scene.plays.length - 1;
+  const cards =
+    latest && scene.called
+      ? faces.map((rank) => face(rank, isReal(rank, scene) ? "true" : "false"))
+      : times(size, () => cardBack());
+  const own = faces && !(latest && scene.called) ? `: ${faces.join(" ")}` : "";
+  return h(".play", { class: latest && "latest" }, h(".cards", {}, cards), h("small", {}, names[seat] + own));
+}
+
+export function centre(scene, names) {
+  const plays = scene.plays.map((each, index) => play(scene, names, each, index));
+  const earlier = plays.length - PLAYS_SHOWN;
+  return [
+    h(".emblem", {}, face(scene.table), h("small", {}, `${NAMES[scene.table]}'s table`)),
+    plays.length > 0 &&
+      h(".plays", {}, earlier > 0 && h("small.earlier", {}, `+${earlier}`), plays.slice(-PLAYS_SHOWN)),
+  ];
+}
+
+export function own(scene, seat, move) {
+  const ranks = scene.seats[seat].out ? [] : scene.hand;
+  const cards = ranks.map((rank) => ({
+    face: rank,
+    key: rank.toLowerCase(),
+    picture: face(rank, isReal(rank, scene) ? "real" : ""),
+  }));
+  const claim = (count) => counted(count, NAMES[scene.table]);
+  const { hand, button } = cardPicker(cards, scene.may_play, claim, (picked) =>
+    move(picked.map((each) => each.face).join(" ")),
+  );
+  return { hand, actions: [button, moveButton("call", "Liar!", "c", scene.may_call, () => move("call"))] };
+}

@@ -1,0 +1,91 @@
+import { moveButton } from "../controls.js";
+import { h, redraw, times } from "../dom.js";
+import { counted } from "../format.js";
+import { die } from "../pieces.js";
+
+const BIDS_SHOWN = 4;
+
+export const blurb = "Bid on everyone's hidden dice, higher and higher, until someone calls.";
+export const keys = {
+  "1 to 6": "choose the face",
+  "↑ ↓": "choose the quantity",
+  Enter: "bid",
+  C: "call a lie",
+  E: "call exact",
+};
+export const emblem = () => [die(5), die(1), die(3)];
+
+export function status(scene, seat) {
+  const { dice } = scene.seats[seat];
+  return h("span", {}, dice ? counted(dice, "die", "dice") : "out");
+}
+
+export function held(scene, seat) {
+  const { dice, faces } = scene.seats[seat];
+  const mark = (face) =>
+    scene.found === null ? "" : [1, scene.bids.at(-1).face].includes(face) ? "true" : "idle";
+  return h(".dice", {}, faces ? faces.map((face) => die(face, mark(face))) : times(dice, () => die(null)));
+}
+
+export function centre(scene, names) {
+  const inPlay = scene.seats.reduce((sum, seat) => sum + seat.dice, 0);
+  const bids = scene.bids.map(({ seat, quantity, face }, index) =>
+    h(
+      ".play",
+      { class: index === scene.bids.length - 1 && "latest" },
+      h(".bid", {}, `${quantity} ×`, die(face)),
+      h("small", {}, names[seat]),
+    ),
+  );
+  const [count, caption] = scene.found === null ? [inPlay, "dice in play"] : [scene.found, "found"];
+  return [
+    h(".emblem", {}, h(".count", {}, count), h("small", {}, caption)),
+    bids.length > 0 && h(".plays", {}, bids.slice(-BIDS_SHOWN)),
+  ];
+}
+
+/** A face and a quantity to choose, which always make a legal bid. */
+function bidPicker(scene, move) {
+  const node = h(".bidding");
+  const find = (quantity, face) => scene.may_bid.find(([q, f]) => q === quantity && f === face);
+
+  function show(bid) {
+    const [quantity, face] = bid;
+    const choice = (name, key, next, content, pressed = null) =>
+      h(
+        "button.choice",
+        {
+          name,
+          "aria-label": name,
+          "data-key": key,
+          "aria-pressed": pressed,
+          disabled: !next,
+          onclick: () => show(next),
+        },
+        content,
+      );
+    const faces = times(scene.sides, (index) => index + 1).map((each) => {
+      const next = find(quantity, each) ?? scene.may_bid.find(([, f]) => f === each);
+      return choice(`face ${each}`, each, next, die(each), String(each === face));
+    });
+    const fewer = choice("fewer", "ArrowDown", find(quantity - 1, face), "−");
+    const more = choice("more", "ArrowUp", find(quantity + 1, face), "+");
+    const button = moveButton("primary", ["Bid ", quantity, " × ", die(face)], "Enter", true, () =>
+      move(`${quantity}x${face}`),
+    );
+    redraw(node, h(".stepper", {}, fewer, h("b", {}, quantity), more), h(".faces", {}, faces), button);
+  }
+
+  show(scene.may_bid[0]);
+  return node;
+}
+
+export function own(scene, seat, move) {
+  const actions = [
+    scene.may_bid.length > 0 && bidPicker(scene, move),
+    moveButton("call", "Liar!", "c", scene.may_call, () => move("liar")),
+    scene.may_call_exact !== null &&
+      moveButton("exact", "Exact", "e", scene.may_call_exact, () => move("exact")),
+  ];
+  return { hand: h(".hand", {}, held(scene, seat)), actions };
+}

@@ -1,0 +1,127 @@
+// The page's one loop: ask the server, replay what happened, and show whose turn it is.
+
+import { request } from "./api.js";
+import { resetCoach, showHint } from "./coach.js";
+import { moveButton } from "./controls.js";
+import { byId } from "./dom.js";
+import { openExplorer } from "./explorer.js";
+import { listenToKeys } from "./keys.js";
+import { openLobby } from "./lobby.js";
+import { addToLog, showLog } from "./log.js";
+import { rememberPace, replay, skip } from "./pacing.js";
+import { showDebrief, showResult, showTally, verdict } from "./results.js";
+import { openRules } from "./rules.js";
+import { drawStage } from "./stage.js";
+
+const TOAST_MILLISECONDS = 5000;
+
+let menu = null;
+let ticket = null;
+let table = null; // {match, offer}
+let busy = Promise.resolve(); // The change being made or replayed.
+let toastTimer = null;
+
+function complain(error) {
+  const toast = byId("toast");
+  toast.textContent = error.message;
+  toast.showPopover();
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => toast.hidePopover(), TOAST_MILLISECONDS);
+}
+
+function adopt(view) {
+  ticket = view.ticket;
+  table = view.match && { match: view.match, offer: menu.offers[view.match.offer] };
+  document.querySelector("main").hidden = !table;
+  if (!table) return;
+  document.title = byId("title").textContent = table.offer.title;
+  byId("result").hidden = true;
+  byId("coach").hidden = false;
+  resetCoach(table.offer, false);
+}
+
+/** Shows the table at rest: on the person's turn, or after the match. */
+function settle() {
+  if (!table) return chooseMatch();
+  const { match, offer } = table;
+  const frame = { kind: "rest", scene: match.scene, says: match.log.at(-1).says };
+  showLog(match.log);
+  showTally(match.tally);
+  if (!match.returns) {
+    resetCoach(offer, true);
+    return drawStage(table, frame, { move: (move) => change("move", { move }) });
+  }
+  const again = () => change("new", { offer: match.offer, line_up: match.line_up });
+  const extra = moveButton("primary", "Play again", "Enter", true, again);
+  drawStage(table, { ...frame, says: `${frame.says} ${verdict(match)}`, won: match.returns }, { extra });
+  byId("result").hidden = false;
+  byId("coach").hidden = true;
+  showResult(match);
+  return ask("debrief", ({ debrief }) => debrief && showDebrief(debrief));
+}
+
+/** Asks about the table as it is now. An answer that comes after it has changed is dropped. */
+function ask(route, show) {
+  const asked = ticket;
+  request(route, { ticket }).then((answer) => asked === ticket && show(answer), recover);
+}
+
+async function recover(error) {
+  complain(error);
+  if (error.status === 409) await load().catch(complain);
+}
+
+async function makeChange(route, body) {
+  const view = await request(route, { ticket, ...body });
+  adopt(view);
+  if (route === "new") {
+    showLog([]);
+    if (!view.match.returns) showTally(view.match.tally);
+  }
+  await replay(view.frames, (frame) => {
+    drawStage(table, frame, { extra: moveButton("skip", "Skip ahead", "s", true, skip) });
+    addToLog(frame);
+  });
+  settle();
+}
+
+function change(route, body) {
+  if (document.body.hasAttribute("aria-busy")) return;
+  document.body.setAttribute("aria-busy", "true");
+  busy = makeChange(route, body)
+    .catch(recover)
+    .finally(() => document.body.removeAttribute("aria-busy"));
+}
+
+function chooseMatch() {
+  const start = async (choice) => {
+    skip();
+    await busy;
+    change("new", choice);
+  };
+  const chosen = table?.match ?? { offer: menu.first, line_up: 0 };
+  openLobby(menu.offers, chosen, { abandons: Boolean(table && !table.match.returns), start });
+}
+
+async function load() {
+  menu = await request("menu");
+  adopt(await request("view"));
+  settle();
+}
+
+const ACTIONS = {
+  "open-lobby": chooseMatch,
+  "open-rules": () => openRules(table?.offer ?? menu.offers[menu.first]),
+  "open-explorer": () => openExplorer(menu.offers, table),
+  "ask-coach": () => ask("hint", showHint),
+};
+
+for (const [id, act] of Object.entries(ACTIONS)) {
+  byId(id).addEventListener("click", (event) => {
+    if (event.detail) event.currentTarget.blur(); // After a click with the mouse, Enter should still play.
+    act();
+  });
+}
+rememberPace();
+listenToKeys();
+load().catch(complain);

@@ -1,0 +1,22 @@
+// The rules and the keys of the game in hand.
+
+import { byId, dialogHeading, fill, h } from "./dom.js";
+import { GAMES } from "./games/index.js";
+
+const KEYS = { H: "ask the coach", S: "skip ahead", N: "new match", X: "explorer", R: "these rules" };
+
+export function openRules(offer) {
+  const dialog = byId("rules");
+  const keys = Object.entries({ ...GAMES[offer.game].keys, ...KEYS });
+  fill(
+    dialog,
+    dialogHeading(dialog, offer.title),
+    offer.rules.map((paragraph) => h("p", {}, paragraph)),
+    h("h3", {}, "Keys"),
+    h(
+      "dl",
+      {},
+      keys.map(([key, does]) => [h("dt", {}, h("kbd", {}, key)), h("dd", {}, does)]),
+    ),
+  ).showModal();
+}

@@ -1,0 +1,60 @@
+// Drawing one scene. What differs between the games is in games/.
+
+import { byId, fill, h } from "./dom.js";
+import { GAMES } from "./games/index.js";
+import { portrait } from "./pieces.js";
+
+const CRIES = { accept: "Fine.", blank: "Click.", fires: "BANG!" };
+
+function seatPlate({ match, offer }, frame, seat, acting) {
+  const { scene, kind } = frame;
+  const game = GAMES[offer.game];
+  const cry =
+    frame.seat === seat &&
+    (kind === "call" ? (frame.says.endsWith("exact!") ? "Exact!" : "Liar!") : CRIES[kind]);
+  const states = [
+    scene.seats[seat].out && "out",
+    (acting ?? frame.seat) === seat && "active",
+    frame.won?.[seat] && "winner",
+  ];
+  return h(
+    ".seat",
+    { class: states.filter(Boolean).join(" "), "data-seat": seat },
+    portrait(match.names[seat]),
+    h(
+      ".who",
+      {},
+      h("b", {}, match.names[seat]),
+      h("small", { title: match.players[seat] }, match.players[seat]),
+    ),
+    h(".status", {}, game.status(scene, seat, offer)),
+    cry && h(".cry", { class: kind }, cry),
+  );
+}
+
+/** `move` is given only when it is the person's turn. `extra` replaces the buttons for moves. */
+export function drawStage(table, frame, { move = null, extra = null }) {
+  const { match, offer } = table;
+  const game = GAMES[offer.game];
+  const acting = move ? match.seat : null;
+  const others = match.names.map((_, step) => (match.seat + step) % match.names.length).slice(1);
+  const scene = move ? frame.scene : { ...frame.scene, may_play: 0, may_call: false, may_bid: [] };
+  const own = game.own(scene, match.seat, move);
+
+  Object.assign(byId("stage").dataset, { game: offer.game, kind: frame.kind, turn: Boolean(move) });
+  byId("opponents").dataset.count = others.length;
+  fill(
+    byId("opponents"),
+    others.map((seat) =>
+      h(".place", {}, seatPlate(table, frame, seat, acting), h(".held", {}, game.held(scene, seat))),
+    ),
+  );
+  fill(byId("centre"), game.centre(scene, match.names));
+  fill(byId("narration"), frame.says, move && h("b", {}, " Your turn."));
+  fill(
+    byId("own"),
+    seatPlate(table, frame, match.seat, acting),
+    own.hand,
+    h(".actions", {}, extra ?? own.actions),
+  );
+}

@@ -1,0 +1,78 @@
+"""The table in text."""
+
+import sys
+import textwrap
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from experiments.table import wording
+from experiments.table.match import Match
+from experiments.table.offers import Offer, label
+from experiments.table.scorebook import Scorebook
+from games import InputError
+from games.core.tabletop import Frame
+
+PAUSE = 0.6  # Seconds between moves, where a person is watching.
+
+
+def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None) -> None:
+    """Plays matches until the person quits or the input ends."""
+    rng, opponents = np.random.default_rng(seed), offer.line_ups[0]
+    print(f"{offer.tabletop.title}. {offer.tabletop.how_to_move} Also: `hint`, `rules`, `quit`.")
+    while True:
+        match = Match(offer, opponents, scorebook.name, rng)
+        seats = (f"{name} ({label(player)})" for name, player in zip(match.names, match.players, strict=True))
+        print(f"\nIn order of play: {', '.join(seats)}.")
+        if not _play(match):
+            print("You left the table. An unfinished match is not recorded.")
+            return
+        winners = [name for name, won in zip(match.names, match.state.returns(), strict=True) if won]
+        print(f"\n{' and '.join(winners)} won.")
+        scorebook.add(match.state, match.players, coached=match.coached)
+        print(wording.show_tally(scorebook.tally(offer.game, opponents)))
+        if debrief := match.debrief():
+            print(f"\n{wording.show_mistakes(debrief['mistakes'])}")
+        if _ask("\nAnother match? [y/N] ") not in ("y", "yes"):
+            return
+
+
+def _play(match: Match) -> bool:
+    """Whether the match was played to its end."""
+    _tell(match.frames)
+    while not match.over:
+        print(f"\n{match.tabletop.describe(match.state.position)}")
+        if not _take_turn(match):
+            return False
+    return True
+
+
+def _take_turn(match: Match) -> bool:
+    while (text := _ask("> ")) not in ("quit", "exit"):
+        if text in ("hint", "coach", "?"):
+            print(wording.show_hint(match.hint()))
+        elif text in ("rules", "help"):
+            paragraphs = [*match.tabletop.how_to_play(), match.tabletop.how_to_move]
+            print("\n\n".join(textwrap.fill(paragraph, 100) for paragraph in paragraphs))
+        else:
+            try:
+                _tell(match.move(text))
+                return True
+            except InputError as error:
+                print(error)
+    return False
+
+
+def _ask(prompt: str) -> str:
+    try:
+        return input(prompt).strip().lstrip("\ufeff").lower()
+    except EOFError:
+        print()
+        return "quit"
+
+
+def _tell(frames: Sequence[Frame]) -> None:
+    for frame in frames:
+        print("\n" * (frame.kind == "deal") + frame.says, flush=True)
+        time.sleep(PAUSE * sys.stdout.isatty())

@@ -1,0 +1,74 @@
+import io
+import re
+import signal
+import subprocess
+import sys
+
+import httpx
+import pytest
+
+from experiments.common.records import read_records
+from experiments.table.server import listen
+
+# Whatever the turn, one of these is a legal move.
+ANY_MOVE = {
+    "liar_bar(players=2)": "call K Q A J",
+    "perudo(players=2,dice=1)": "liar 1x2",
+    "cheat(players=2,ranks=3,suits=2,max_turns=9)": "call A 2 3",
+}
+
+
+@pytest.mark.parametrize("game", ANY_MOVE)
+def test_a_match_in_the_terminal_is_recorded(command, monkeypatch, tmp_path, game):
+    monkeypatch.setattr("sys.stdin", io.StringIO("\n".join(["rules", "hint", *ANY_MOVE[game].split() * 99])))
+    outcome = command("play", "--terminal", f"--game={game}", "--opponents=random", "--name=Ada", "--seed=1")
+    (record,) = read_records(tmp_path / "matches.jsonl")
+    assert (outcome.status, sorted(record.players), record.coached) == (0, ["Ada", "random"], True)
+    assert f"You have won {record.returns[record.players.index('Ada')]:g} of 1 match" in outcome.out
+    assert "mix" in outcome.out
+
+
+def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):
+    monkeypatch.setattr("sys.stdin", io.StringIO("nonsense\n"))
+    outcome = command("play", "--terminal", "--game=liar_bar(players=2)", "--seed=1")
+    assert outcome.status == 0
+    assert "'nonsense' is not a card" in outcome.out
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--game=kuhn_poker"], "no table for kuhn_poker"),
+        (["--opponents=best,random"], "seats 3 besides you"),
+        (["--opponents=bset"], "Did you mean 'best'"),
+        (["--opponents=random", "--coach=none.npz"], "no policy file"),
+        (["--game=cheat(players=3)"], "No `best` is shipped"),
+        (["--name=random"], "name of a policy"),
+        (["--name= "], "--name"),
+        (["--records=notes.txt"], "not a file of match records"),
+        (["--records=."], "."),
+    ],
+)
+def test_bad_flags_are_refused_before_play(command, tmp_path, flags, cause):
+    (tmp_path / "notes.txt").write_text("Buy milk.")
+    command("play", "--terminal", *flags).refuses(cause)
+
+
+def test_a_port_in_use_is_refused(command):
+    with listen(0) as taken:
+        port = taken.getsockname()[1]
+        command("play", "--game=liar_bar(players=2)", "--nobrowser", f"--port={port}").refuses("in use")
+
+
+@pytest.mark.slow
+def test_the_command_serves_until_it_is_interrupted(tmp_path):
+    flags = ["--game=liar_bar(players=2)", "--port=0", "--nobrowser", f"--records={tmp_path / 'm.jsonl'}"]
+    arguments = [sys.executable, "-m", "experiments.play", *flags]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            address = re.search(r"http://127\.0\.0\.1:\d+/", process.stdout.readline())[0]
+            assert httpx.get(f"{address}api/view", trust_env=False, timeout=60).json()["match"] is None
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert (process.wait(60), process.stderr.read()) == (0, "")

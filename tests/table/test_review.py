@@ -1,0 +1,137 @@
+import concurrent.futures
+import csv
+import json
+
+import numpy as np
+import pytest
+
+from algorithms.advice import Advice
+from algorithms.grading import loss_per_decision
+from experiments.common.records import append_record, read_records
+
+# Seat 0 plays a fake card, is called, and the revolver fires.
+SHORT = {"game": "liar_bar(players=2)", "players": ["Ann", "Bo"], "actions": [2, 2, 1, 0, 1]}
+LINE = json.dumps(SHORT) + "\n"
+
+
+def players_of(result):
+    return {player["player"]: player for player in result["games"][0]["players"]}
+
+
+@pytest.mark.parametrize(
+    ("game", "players", "matches"),
+    [
+        ("liar_bar(players=2)", "best,random", 150),
+        pytest.param("liar_bar", "best,best,random,random", 12, marks=pytest.mark.slow),
+    ],
+)
+def test_best_grades_near_zero_and_random_far_worse(command, game, players, matches):
+    command("evaluate", f"--game={game}", f"--players={players}", f"--matches={matches}", "--records=m.jsonl")
+    result = command("review", "m.jsonl", "--json").json
+    best, random = (players_of(result)[name] for name in ("best", "random"))
+    assert (result["matches"], result["decisions"]) == (matches, best["decisions"] + random["decisions"])
+    assert best["loss"] < 0.001
+    assert random["loss"] > 0.01
+    losses = [move["loss"] for move in random["worst"]]
+    assert losses == sorted(losses, reverse=True)
+    assert losses[0] > random["loss"]
+
+
+def test_a_move_is_judged_on_what_its_player_could_see(command, tmp_path):
+    def callers_loss(actions):
+        (tmp_path / "m.jsonl").write_text(json.dumps(SHORT | {"actions": actions}))
+        return players_of(command("review", "m.jsonl", "--json").json)["Bo"]["loss"]
+
+    assert callers_loss([2, 4, 1, 0, 1]) == callers_loss([3, 4, 2, 0, 1]) > 0
+
+
+def test_off_the_solutions_lines_its_own_moves_cost_nothing():
+    mix, values = np.array([0.6, 0.4, 0, 0, 0]), np.array([0.5, 0.4, 0.7, 0.1, np.nan])
+    on_line, off_line = (Advice(mix, values, values, 1.0, surprises) for surprises in ([], [0]))
+    assert [on_line.loss(action) for action in range(4)] == pytest.approx([0.2, 0.3, 0, 0.6])
+    assert [off_line.loss(action) for action in range(4)] == pytest.approx([0, 0, 0, 0.3])
+
+
+def test_the_interval_counts_matches_rather_than_decisions():
+    estimate = loss_per_decision([[0.3] * 50, [0.5] * 50])
+    assert estimate == pytest.approx((0.4, 0.4 - 0.196, 0.4 + 0.196), abs=1e-4)
+
+
+def test_each_game_of_a_mixed_file_gets_bluff_and_call_rates(command, tmp_path):
+    dice = {"game": "perudo(players=2,dice=1)", "actions": [4, 2, 4, 11, 12]}
+    lie = {"game": "cheat(players=2,ranks=2,suits=1)", "actions": [1, 0, 0, 1, 0, 2, 4]}
+    (tmp_path / "m.jsonl").write_text("\n".join(json.dumps(SHORT | other) for other in ({}, dice, lie)))
+    rates = [
+        {player["player"]: (player["bluff_rate"], player["call_rate"]) for player in game["players"]}
+        for game in command("review", "m.jsonl", "--json").json["games"]
+    ]
+    assert rates == [
+        {"Ann": (1, None), "Bo": (None, 1)},
+        {"Ann": (0, 1), "Bo": (1, 0)},
+        {"Ann": (0, None), "Bo": (None, 1)},
+    ]
+    assert command("review", "m.jsonl").out.count("not graded") == 2
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+def test_files_read_the_same_however_they_were_saved(tmp_path, encoding):
+    path = tmp_path / "m.jsonl"
+    path.write_bytes(f"{LINE}\n \n{LINE}".replace("\n", "\r\n").replace("Ann", "Zoë").encode(encoding))
+    append_record(path, LINE)
+    found = [(record.line, record.players[0], record.returns) for record in read_records(path)]
+    assert found == [(1, "Zoë", [0, 1]), (4, "Zoë", [0, 1]), (5, "Ann", [0, 1])]
+
+
+@pytest.mark.parametrize(
+    ("bad", "cause"),
+    [
+        (LINE[:30], "not JSON"),
+        ("[" * 100_000, "not JSON"),
+        ("[1]", "one JSON object"),
+        (" " + "1" * 2**21, "over the limit"),
+        ({"game": None}, "`game`"),
+        ({"game": "efg_game(filename=m.jsonl)"}, "not one of"),
+        ({"game": "liar_bar(players=9)"}, "2 to 4"),
+        ({"players": ["Ann"]}, "2 players, not 1"),
+        ({"players": ["Ann", 7]}, "`players`"),
+        ({"players": ["Ann", "\ud800"]}, "`players`"),
+        ({"actions": [2, 2, True]}, "whole numbers"),
+        ({"actions": [2, 2, 0]}, "action 3 is 0"),
+        ({"actions": [2, 2, 1]}, "not over"),
+        ({"actions": [2, 2, 1, 0, 1, 0]}, "the match is over"),
+        ({"returns": [1, 0]}, "`returns`"),
+        ({"returns": [float("nan"), 10**400]}, "`returns`"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_bad_record_is_named_by_line_and_cause(command, tmp_path, bad, cause):
+    (tmp_path / "m.jsonl").write_text(f"{LINE}\n{bad if isinstance(bad, str) else json.dumps(SHORT | bad)}\n")
+    command("review", "m.jsonl").refuses("m.jsonl, line 3", cause)
+    skipping = command("review", "m.jsonl", "--skip_bad", "--json")
+    assert skipping.json["matches"] == 1
+    assert "line 3" in skipping.err
+
+
+def test_a_missing_or_empty_file_is_refused(command, tmp_path):
+    command("review").refuses("Give a file")
+    command("review", "m.jsonl").refuses("m.jsonl")
+    (tmp_path / "m.jsonl").write_text("\n")
+    command("review", "m.jsonl").refuses("no match records")
+
+
+def test_names_stay_text(command, tmp_path):
+    (tmp_path / "m.jsonl").write_text(json.dumps(SHORT | {"players": ["=1+1", "\x1b[2J"]}))
+    assert "\x1b" not in command("review", "m.jsonl", "--csv=p.csv").out
+    with (tmp_path / "p.csv").open(newline="") as file:
+        assert "'=1+1" in [row["player"] for row in csv.DictReader(file)]
+    command("review", "m.jsonl", "--csv=p.csv").refuses("exists already")
+
+
+def test_tables_that_share_a_torn_file_lose_nothing(tmp_path):
+    path, skipped = tmp_path / "m.jsonl", []
+    path.write_text(LINE + LINE[:20])
+    with concurrent.futures.ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda number: append_record(path, LINE.replace("Ann", str(number))), range(12)))
+    names = {record.players[0] for record in read_records(path, skipped.append)}
+    assert names == {"Ann", *map(str, range(12))}
+    assert len(skipped) == 1

@@ -1,0 +1,140 @@
+import httpx
+import pytest
+
+from algorithms.scores import wilson
+from experiments.common.records import read_records
+from experiments.table.server import MAX_BODY_BYTES
+
+
+@pytest.fixture
+def client(address):
+    with httpx.Client(base_url=address, trust_env=False, timeout=60) as client:
+        yield client
+
+
+def post(client, route, view, **fields):
+    return client.post(f"/api/{route}", json={"ticket": view["ticket"], **fields})
+
+
+def start(client, game="liar_bar(players=2)", opponents="best"):
+    offers = client.get("/api/menu").json()["offers"]
+    offer = [each["string"] for each in offers].index(game)
+    view = client.get("/api/view").json()
+    return post(client, "new", view, offer=offer, line_up=offers[offer]["line_ups"].index(opponents)).json()
+
+
+def some_move(view):
+    scene = view["match"]["scene"]
+    return "call" if scene["may_call"] else scene["hand"][0]
+
+
+def finish(client, view):
+    while not view["match"]["returns"]:
+        view = post(client, "move", view, move=some_move(view)).json()
+    return view
+
+
+def test_a_move_sent_twice_is_played_once(client, session):
+    view = start(client)
+    first = post(client, "move", view, move=some_move(view)).json()
+    history = session.match.state.history()
+    assert post(client, "move", view, move=some_move(view)).status_code == 409
+    assert post(client, "new", view, offer=0, line_up=0).status_code == 409
+    assert session.match.state.history() == history
+    assert client.get("/api/view").json() | {"frames": first["frames"]} == first
+
+
+def test_an_illegal_move_changes_nothing(client):
+    view = start(client)
+    refused = post(client, "move", view, move="J J J")
+    assert (refused.status_code, refused.json()["error"][:15]) == (400, "You cannot play")
+    assert client.get("/api/view").json() | {"frames": view["frames"]} == view
+
+
+def test_finished_matches_are_recorded_and_added_up(client, session):
+    start(client)  # Left unfinished.
+    view = start(client)
+    assert post(client, "debrief", view).status_code == 400
+    assert sum(move["mix"] for move in post(client, "hint", view).json()["moves"]) == pytest.approx(
+        1, abs=1e-4
+    )
+    finish(client, view)
+    view = finish(client, start(client))
+    records = read_records(session.scorebook.path)
+    wins = sum(record.returns[record.players.index(session.scorebook.name)] for record in records)
+    assert [record.coached for record in records] == [True, False]
+    assert view["match"]["tally"] == {
+        "matches": 2,
+        "wins": wins,
+        "coached": 1,
+        "rate": [*wilson(wins, 2)],
+        "par": 0.5,
+    }
+    assert post(client, "debrief", view).json()["debrief"]["mistakes"][0]["loss"] > 0
+    assert post(client, "move", view, move="call").json() == {"error": "The match is over."}
+    assert start(client, opponents="random")["match"]["tally"]["matches"] == 0
+
+
+def test_a_match_that_cannot_be_saved_says_so(client, session):
+    session.scorebook.path.mkdir()
+    assert "could not be updated" in finish(client, start(client))["match"]["trouble"]
+
+
+@pytest.mark.parametrize(("game", "opponents"), [("perudo", "survivalist"), ("cheat", "honest")])
+def test_the_other_games_are_coached_by_a_policy(client, session, game, opponents):
+    view = start(client, game, opponents)
+    chances = []
+    while len(chances) < 3 and not view["match"]["returns"]:
+        hint = post(client, "hint", view).json()
+        assert (hint["lie"] is not None) == view["match"]["scene"]["may_call"]
+        chances.append(sum(move["mix"] for move in hint["moves"]))
+        view = post(client, "move", view, move=hint["moves"][0]["move"]).json()
+    assert 0 < min(chances) <= max(chances) < 1.0001
+
+
+def test_the_explorer_answers_or_says_why_not(client):
+    duel = client.get("/api/menu").json()["first"]
+
+    def explore(pulls, plays, offer=duel):
+        return client.post("/api/explore", json={"offer": offer, "pulls": pulls, "plays": plays}).json()
+
+    result = explore("2,1", "1,1")
+    assert (result["actor"], result["movers"]) == (0, [0, 1])
+    assert sum(hand["share"] for hand in result["hands"]) == pytest.approx(1)
+    assert "only 2 left" in explore("2,1", "3,1,3")["error"]
+    assert "Liar's Bar" in explore("0,0", "", offer=duel + 1)["error"]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Host": "example.test"},
+        {"Host": "127.0.0.1:1"},
+        {"Origin": "http://example.test"},
+        {"Origin": "null"},
+    ],
+)
+def test_foreign_hosts_and_origins_are_refused(client, session, headers):
+    body = {"ticket": client.get("/api/view").json()["ticket"], "offer": 2, "line_up": 0}
+    assert client.get("/", headers=headers).status_code == 403
+    assert client.post("/api/new", json=body, headers=headers).status_code == 403
+    assert session.match is None
+
+
+def test_malformed_and_oversized_requests_are_refused(client, session):
+    view, as_json = client.get("/api/view").json(), {"Content-Type": "application/json"}
+    assert post(client, "move", view, move="K" * MAX_BODY_BYTES).status_code == 413
+    assert client.post("/api/move", content=iter([b" " * 3000] * 2), headers=as_json).status_code == 413
+    assert client.post("/api/move", data={"move": "K"}).status_code == 415
+    for content in (b"{", b"[]", b"\xff", b"[" * 4000):
+        assert client.post("/api/move", content=content, headers=as_json).status_code == 400
+    for line_up in ("policy.npz", -1, 99, True, None):
+        assert post(client, "new", view, offer=2, line_up=line_up).status_code == 400
+    assert post(client, "move", view, move="K").status_code == 400
+    assert session.match is None
+
+
+def test_only_the_static_files_are_served(client):
+    assert "default-src 'self'" in client.get("/").headers["content-security-policy"]
+    assert client.get("/js/main.js").headers["content-type"].startswith("text/javascript")
+    assert client.get("/%2e%2e/server.py").status_code == 404
