@@ -79,9 +79,9 @@ class Adviser:
 
     def resolve(self, standing: Standing, *, iterations: int) -> float:
         """Answers from a fresh solution of this round, if it is better. Returns the round's NashConv."""
-        gap = self.analysis(standing).resolve(iterations=iterations)
-        self._spots.clear()
-        return gap
+        self._analysis = RoundAnalysis(self.solution, standing, unreached=True)
+        self._standing, self._spots = closed_up(standing), {}
+        return self._analysis.resolve(iterations=iterations)
 
 
 def likeliest_moves(

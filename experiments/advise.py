@@ -56,6 +56,9 @@ def advise(given: cli.Given) -> None:
     pulls = positions.read_pulls(options.pulls or "0 " * game.num_players())
     plays, hand = positions.read_plays(options.plays), ranks.read(options.hand)
     turn = positions.own_turn(game.rules, pulls, positions.sizes(plays))
+    if not options.resolve:
+        remedy = "List seats that are out as x; or, if another seat opens in your game, add --resolve=200."
+        positions.check_opener(game.rules, turn, remedy)
     if "hand" in given and not options.table:
         raise InputError("Give the table rank too, such as --table=K.")
     table = options.table and ranks.read_table_rank(options.table)

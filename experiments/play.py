@@ -18,8 +18,9 @@ from typing import TYPE_CHECKING
 import games
 from algorithms.settings import Settings, setting
 from experiments.common import cli
-from experiments.common.records import MAX_NAME_CHARACTERS, check_appendable, is_name
+from experiments.common.records import MAX_NAME_CHARACTERS, check_appendable, is_name, tidy_name
 from experiments.table.scorebook import Scorebook
+from games.core.tabletop import check_playable
 
 if TYPE_CHECKING:
     from experiments.table.offers import Offer
@@ -44,6 +45,7 @@ class Options(Settings):
 
 def _make_offer(options: Options) -> "Offer":
     game = games.load(options.game)
+    check_playable(game.get_type().short_name)
     others = game.num_players() - 1
     if len(options.opponents) not in (1, others):
         raise games.InputError(
@@ -75,7 +77,7 @@ def _serve(options: Options, offers: list["Offer"], first: "Offer", scorebook: S
 
 def play(given: cli.Given) -> None:
     options = cli.build(Options, given)
-    offer, scorebook = _make_offer(options), Scorebook(options.records, options.name)
+    offer, scorebook = _make_offer(options), Scorebook(options.records, tidy_name(options.name))
 
     from experiments.table import terminal
     from experiments.table.offers import with_usual_games

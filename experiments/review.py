@@ -21,6 +21,7 @@ from experiments.common.outputs import check_new_file
 from experiments.common.records import Record, read_records
 from experiments.common.tables import as_text, show_estimate, write_csv
 from experiments.table import wording
+from games.core import typed
 from games.liar_bar.rules import LiarBar
 from games.liar_bar.shipped import shipped
 
@@ -46,6 +47,15 @@ def _review(records: Sequence[Record], options: Options) -> Data:
         if not adviser:
             raise games.InputError(f"{options.policy} is not a solution. Use a file from --algorithm=solve.")
     return reviewing.review_game(records, adviser, worst=options.worst)
+
+
+def _point_out_twins(records: Sequence[Record]) -> None:
+    spellings: dict[tuple[str, ...], list[str]] = {}
+    for name in dict.fromkeys(name for record in records for name in record.players):
+        spellings.setdefault(tuple(typed.words(name)), []).append(name)
+    for words, names in spellings.items():
+        if words and len(names) > 1:
+            tell(f"note: {' and '.join(map(repr, names))} are counted as different players.")
 
 
 def _show_player(player: Data) -> Data:
@@ -98,6 +108,7 @@ def review(given: cli.Given) -> None:
         raise games.InputError(f"{options.file} holds no match records.")
     if options.csv:
         check_new_file(options.csv)
+    _point_out_twins(records)
     by_game: dict[str, list[Record]] = {}
     for record in records:
         by_game.setdefault(games.short_string(record.game), []).append(record)

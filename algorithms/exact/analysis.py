@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.exact import lanes
 from algorithms.exact.regret import RoundSolver
 from algorithms.exact.solution import Solution
 from algorithms.exact.standings import Chain, closed_up, living
+from algorithms.exact.strategies import normalise
 from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
 from games import InputError
 from games.core.rounds import Standing
@@ -34,13 +36,20 @@ class Spot(NamedTuple):
 class RoundAnalysis:
     """The round at one standing, with the solution's stored values for whatever follows it."""
 
-    def __init__(self, solution: Solution, standing: Standing) -> None:
+    def __init__(self, solution: Solution, standing: Standing, *, unreached: bool = False) -> None:
+        """`unreached` admits a standing that no match comes to. Its play is uniform until `resolve`."""
         standing, chain = closed_up(standing), _chain(solution.model)
-        if standing not in chain.links:
-            raise InputError(f"No match comes to the standing {standing}.")
-        self.tree = solution.tree(standing)
+        if not (stored := standing in chain.links):
+            if not unreached:
+                raise InputError(f"No match comes to the standing {standing}.")
+            chain = Chain(solution.model, close_up=True, start=standing)
+            if any(link.target not in solution.values for link in chain.links[standing]):
+                raise InputError(f"No match comes to the standing {standing}, or to those that follow it.")
+        self.tree = tree = solution.tree(standing)
         self.payoffs = chain.payoffs(standing, solution.values)[:, living(standing)].T  # [seats, outcomes]
-        self.strategy = solution.strategy([standing])
+        self.strategy = (
+            solution.strategy([standing]) if stored else normalise(tree, lanes.zeros(tree.entries))
+        )
 
     def resolve(self, *, iterations: int, target: float = 0.0) -> float:
         """Solves just this round afresh, and keeps that if it beats the stored strategy.

@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import pathlib
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from experiments.common.outputs import check_new_file
 from experiments.common.text_files import encoding_of, read_lines
 from games import InputError
 from games.core.loading import parse_call
-from games.core.tabletop import has_tabletop
+from games.core.tabletop import check_playable
 
 MAX_RECORD_CHARACTERS = 2**20
 MAX_NAME_CHARACTERS = 200
@@ -88,7 +89,7 @@ def parse_record(text: str, line: int = 1) -> Record:
         and all(real - 0.01 < said < real + 0.01 for said, real in zip(stated, returns, strict=True))
     ):
         raise InputError(f"`returns` does not agree with the actions, which give {returns}.")
-    names = [name.strip() for name in players]
+    names = list(map(tidy_name, players))
     return Record(line, game, names, fields["actions"], returns, fields.get("coached") is True)
 
 
@@ -96,7 +97,7 @@ def _fields(text: str) -> dict[str, Any]:
     if len(text) > MAX_RECORD_CHARACTERS:
         raise InputError(f"the record is over the limit of {MAX_RECORD_CHARACTERS:,} characters.")
     try:
-        fields = json.loads(text)
+        fields = json.loads(text, parse_float=_read_float)
     except (ValueError, RecursionError) as error:
         cause = (
             f"{error.msg}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else "too large"
@@ -117,6 +118,16 @@ def _is_list(value: Any, *kinds: type) -> bool:
     return isinstance(value, list) and all(type(item) in kinds for item in value)
 
 
+def tidy_name(name: str) -> str:
+    """The same text for a name however its accents were typed."""
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def _read_float(text: str) -> float:
+    """Data-frame libraries write 2 as 2.0."""
+    return int(number) if (number := float(text)).is_integer() else number
+
+
 def is_name(name: str) -> bool:
     halves = any("\ud800" <= character <= "\udfff" for character in name)  # They cannot be written out.
     return 0 < len(name.strip()) <= MAX_NAME_CHARACTERS and not halves
@@ -125,10 +136,8 @@ def is_name(name: str) -> bool:
 @functools.lru_cache(maxsize=64)
 def _load(game_string: str) -> pyspiel.Game:
     # Some of OpenSpiel's own games open the files that their parameters name, so the name is checked first.
-    name = parse_call(game_string)[0]
-    if name not in games.__all__ or not has_tabletop(game := games.load(game_string)):
-        raise InputError(f"{name!r} is not one of liar_bar, perudo and cheat.")
-    return game
+    check_playable(parse_call(game_string)[0])
+    return games.load(game_string)
 
 
 def check_appendable(path: pathlib.Path) -> None:

@@ -90,6 +90,7 @@ class Session:
             raise InputError("The explorer needs a solution of Liar's Bar, and these rules have none.")
         signs = positions.sizes(positions.read_plays(plays))
         turn = positions.turn_after(chosen.game.rules, positions.read_pulls(pulls), signs)
+        positions.check_opener(chosen.game.rules, turn, "Give the opener a pull.")
         if self.match and self.match.offer is chosen:
             self.match.coached = True
         return coaching.every_hand(chosen.adviser, turn)

@@ -2,7 +2,6 @@
 
 import abc
 import importlib
-import importlib.util
 import random
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -11,10 +10,11 @@ import numpy as np
 import pyspiel
 
 from games.core.errors import InputError
-from games.core.loading import has_kit, short_string
 
 R = TypeVar("R")
 S = TypeVar("S")
+
+PLAYABLE = ("liar_bar", "perudo", "cheat")
 
 Scene = dict[str, Any]  # Fit for JSON. It holds nothing that its seat may not see.
 
@@ -80,19 +80,15 @@ class Tabletop(abc.ABC, Generic[R, S]):
     def conduct(rules: R, state: S, action: int) -> Conduct: ...
 
 
-def _module_name(game: pyspiel.Game) -> str:
-    return f"{type(game.rules).__module__.rpartition('.')[0]}.tabletop"
-
-
-def has_tabletop(game: pyspiel.Game) -> bool:
-    return has_kit(game) and importlib.util.find_spec(_module_name(game)) is not None
+def check_playable(name: str) -> str:
+    if name not in PLAYABLE:
+        raise InputError(f"{name[:40]!r} is not one of the games for people: {', '.join(PLAYABLE)}.")
+    return name
 
 
 def tabletop_type(game: pyspiel.Game) -> type[Tabletop]:
     """The class `TABLETOP` of the `tabletop` module beside the game's rules."""
-    if not has_tabletop(game):
-        raise InputError(f"There is no table for {short_string(game)}. Choose liar_bar, perudo or cheat.")
-    return importlib.import_module(_module_name(game)).TABLETOP
+    return importlib.import_module(f"games.{check_playable(game.get_type().short_name)}.tabletop").TABLETOP
 
 
 def counted(count: int, one: str, many: str = "") -> str:

@@ -69,7 +69,6 @@ def turn_after(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[int]
     standing = _standing(rules, pulls)
     if not standing[0]:
         raise InputError("A seat that is out cannot open the round.")
-    _check_opener(rules, standing)
     movers, held = _walk(rules, standing, signs)
     living = [seat for seat, left in enumerate(standing) if left]
     return Turn(standing, tuple(signs), tuple(living[each] for each in movers[:-1]), living[movers[-1]], held)
@@ -83,6 +82,15 @@ def own_turn(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[int]) 
     living = [seat for seat, left in enumerate(standing) if left]
     opener = living[-_walk(rules, standing, signs)[0][-1]]
     return turn_after(rules, [pulls[seat] for seat in seats_from(opener, len(pulls))], signs)
+
+
+def check_opener(rules: LiarBar, turn: Turn, remedy: str) -> None:
+    """Refuses a standing that these rules never come to, though a table with other habits might."""
+    full, standing = rules.penalty.chambers, turn.standing
+    if rules.opener == "loser" and all(standing) and standing[0] == full > min(standing):
+        raise InputError(
+            f"The opener has not pulled, yet until someone is out the last to pull opens. {remedy}"
+        )
 
 
 def own_decision(
@@ -122,15 +130,6 @@ def _standing(rules: LiarBar, pulls: Sequence[int | None]) -> Standing:
     if len(pulls) - pulls.count(None) < 2:
         raise InputError("The match is over: fewer than two players are left.")
     return tuple(0 if each is None else full - spent * each for each in pulls)
-
-
-def _check_opener(rules: LiarBar, standing: Standing) -> None:
-    full = rules.penalty.chambers
-    if rules.opener == "loser" and all(standing) and standing[0] == full > min(standing):
-        raise InputError(
-            "The round's opener has not pulled, yet the last to pull opens until someone is out. Check the "
-            "order of the seats, and list those who are out as x."
-        )
 
 
 def _walk(rules: LiarBar, standing: Standing, signs: Sequence[int]) -> tuple[list[int], int]:

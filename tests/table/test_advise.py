@@ -99,6 +99,15 @@ def test_solving_the_round_afresh_changes_the_values_little(command):
     assert "could gain" in fresh["notes"][-1]
 
 
+def test_a_round_that_the_wrong_seat_opens_can_be_solved_on_request(command):
+    def value(*flags):
+        hands = command("advise", *flags, "--json").json["hands"]
+        return sum(hand["share"] * max(move["win"] for move in hand["moves"]) for hand in hands)
+
+    command("advise", "--pulls=0,5").refuses("--resolve")
+    assert value("--pulls=1,5") < value("--pulls=0,5", "--resolve=200") < 1
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

@@ -39,7 +39,7 @@ def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
-        (["--game=kuhn_poker"], "no table for kuhn_poker"),
+        (["--game=kuhn_poker"], "not one of the games for people"),
         (["--opponents=best,random"], "seats 3 besides you"),
         (["--opponents=bset"], "Did you mean 'best'"),
         (["--opponents=random", "--coach=none.npz"], "no policy file"),

@@ -119,6 +119,21 @@ def test_a_missing_or_empty_file_is_refused(command, tmp_path):
     command("review", "m.jsonl").refuses("no match records")
 
 
+def test_names_and_numbers_written_in_other_ways(command, tmp_path):
+    others = (
+        {"players": ["Zoë", "Bo"]},
+        {"players": ["Zoe\u0308 ", "bo"], "actions": [2.0, 2.0, 1.0, 0.0, 1.0]},
+    )
+    (tmp_path / "m.jsonl").write_text("\n".join(json.dumps(SHORT | other) for other in others))
+    outcome = command("review", "m.jsonl", "--json")
+    assert {name: row["seats"] for name, row in players_of(outcome.json).items()} == {
+        "Zoë": 2,
+        "Bo": 1,
+        "bo": 1,
+    }
+    assert "'Bo' and 'bo' are counted as different players" in outcome.err
+
+
 def test_names_stay_text(command, tmp_path):
     (tmp_path / "m.jsonl").write_text(json.dumps(SHORT | {"players": ["=1+1", "\x1b[2J"]}))
     assert "\x1b" not in command("review", "m.jsonl", "--csv=p.csv").out
