@@ -69,8 +69,9 @@ class Session:
         self._check(ticket)
         chosen = _pick(self.offers, offer)
         opponents = _pick(chosen.line_ups, line_up)
-        self._tally, self._trouble = self.scorebook.tally(chosen.game, opponents), ""
+        tally = self.scorebook.tally(chosen.game, opponents)
         self.match = Match(chosen, opponents, self.scorebook.name, self._rng)
+        self._tally, self._trouble = tally, ""
         return self._changed(self.match, self.match.frames)
 
     def move(self, *, ticket: str, move: str) -> Data:

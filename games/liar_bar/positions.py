@@ -41,22 +41,18 @@ def read_pulls(text: str) -> list[int | None]:
 
 
 def read_plays(text: str) -> list[int | list[str]]:
-    """Each play as its number of cards, or as its ranks. Ranks with no comma between are one play."""
+    """Each play as its number of cards, or as its ranks. Numbers alone need no commas between them."""
     plays: list[int | list[str]] = []
-    if re.search(r"-\d|\d\.\d", text):
-        raise InputError(
-            f"A play is a whole number of cards, with commas between plays, unlike {text[:40]!r}."
-        )
     for part in re.split("[,;]", text):
-        joins = False
-        for word in typed.words(part):
-            if (size := typed.read_number(word)) is not None:
-                plays.append(size)
-            elif joins and isinstance(plays[-1], list):
-                plays[-1] += ranks.read(word)
-            else:
-                plays.append(ranks.read(word))
-            joins = True
+        numbers = [number for word in typed.words(part) if (number := typed.read_number(word)) is not None]
+        if re.search(r"-\d|\d\.\d", part) or 0 < len(numbers) < len(typed.words(part)):
+            raise InputError(
+                f"Cannot read the play {part.strip()[:40]!r}. Give a whole number of cards or each card's "
+                "rank, "
+                "with commas between plays: 1, K K, 2."
+            )
+        if typed.words(part):
+            plays += numbers or [ranks.read(part)]
     return plays
 
 
