@@ -40,6 +40,15 @@ _CHEAT_NETWORK = {"encoding": "compact", "hidden": (128, 64), "tables": 256, "le
 _LIGHT_REPLAY = {"matches": 30_000, "decisions_per_update": 256, "replay_size": 50_000}
 _DICE_BOTS = ("survivalist", "aggressive")
 _DICE_NETWORK = {"encoding": "odds", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.05}
+_POKER_NETWORK = {"hidden": (64,), "tables": 256, "learning_rate_end": 0.05}
+_POKER_REPLAY = {
+    **_POKER_NETWORK,
+    "learning_rate": 3e-3,
+    "decisions_per_update": 256,
+    "batch_size": 128,
+    "replay_size": 10_000,
+    "target_step": 0.05,
+}
 
 PROFILES = {
     "cheat": Profile(
@@ -57,6 +66,32 @@ PROFILES = {
             "ddqn": {**_CHEAT_NETWORK, **_LIGHT_REPLAY, "opponents": ("honest", "random")},
         },
         options={"eval_matches": 2_000, "curve_points": 5},  # Matches are long, and `belief` thinks hard.
+    ),
+    "one_card_poker": Profile(
+        algorithms=("openspiel_cfr",),
+        baselines=(("threshold",), ("random",)),
+        default={
+            "nfsp": {
+                **_POKER_REPLAY,
+                "matches": 1_500_000,
+                "average_batch_size": 128,
+                "epsilon_start": 0.04,
+                "epsilon_end": 0.0,
+                "epsilon_decay": 300_000.0,
+            },
+            "ddqn": {**_POKER_REPLAY, "matches": 200_000},
+            "mmd": {
+                **_POKER_NETWORK,
+                "matches": 2_500_000,
+                "rollout": 16,
+                "epochs": 1,
+                "minibatches": 4,
+                "magnet": 0.2,
+                "magnet_end": 0.05,
+            },
+        },
+        paper={"openspiel_cfr": {"iterations": 10_000}},
+        study="experiments.studies.one_card_poker:study",
     ),
     "perudo": Profile(
         algorithms=("ddqn",),

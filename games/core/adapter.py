@@ -2,8 +2,8 @@
 
 import dataclasses
 import random
-from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, ClassVar
 
 import pyspiel
 
@@ -12,12 +12,23 @@ from games.core.rules import CHANCE, TERMINAL, Rules
 from games.core.views import Observer, Views
 
 
-class _Node(NamedTuple):
-    """All that a state holds. OpenSpiel clones by deep copy, and this is immutable, so it is shared."""
+class _Node:
+    """All that a state holds. OpenSpiel clones by deep copy, and a node never changes, so it is shared."""
 
-    rules: Rules
-    position: Any
-    player: int
+    __slots__ = ("_actions", "player", "position", "rules")
+
+    def __init__(self, rules: Rules, position: Any) -> None:
+        self.rules, self.position, self.player = rules, position, rules.player(position)
+        self._actions: Collection[int] | None = None
+
+    def actions(self) -> Collection[int]:
+        """What can happen next; at a chance node, a dict of the odds. Found once for all clones."""
+        if self._actions is None:
+            if self.player == CHANCE:
+                self._actions = dict(self.rules.chance_outcomes(self.position))
+            else:
+                self._actions = () if self.player == TERMINAL else self.rules.legal_actions(self.position)
+        return self._actions
 
     def __deepcopy__(self, memo: dict) -> "_Node":
         return self
@@ -41,20 +52,21 @@ class State(pyspiel.State):
         return self._node.player == TERMINAL
 
     def _legal_actions(self, player: int) -> list[int]:
-        return list(self._node.rules.legal_actions(self._node.position))
+        return list(self._node.actions())
 
     def chance_outcomes(self) -> list[tuple[int, float]]:
-        return list(self._node.rules.chance_outcomes(self._node.position))
+        odds = self._node.actions()
+        if not isinstance(odds, dict):
+            raise InputError("Only a chance node has chance outcomes.")
+        return list(odds.items())
 
     def _apply_action(self, action: int) -> None:
-        rules, position, player = self._node
-        if player == TERMINAL:
-            raise InputError(f"Action {action} comes after the end of the match.")
-        legal = dict(rules.chance_outcomes(position)) if player == CHANCE else rules.legal_actions(position)
-        if action not in legal:
-            raise InputError(f"Action {action} is illegal here; the legal ones are {list(legal)}.")
-        position = rules.apply(position, action)
-        self._node = _Node(rules, position, rules.player(position))
+        node = self._node
+        if action not in node.actions():
+            if node.player == TERMINAL:
+                raise InputError(f"Action {action} comes after the end of the match.")
+            raise InputError(f"Action {action} is illegal here; the legal ones are {list(node.actions())}.")
+        self._node = _Node(node.rules, node.rules.apply(node.position, action))
 
     def _action_to_string(self, player: int, action: int) -> str:
         return self._node.rules.action_name(self._node.position, player, action)
@@ -98,7 +110,7 @@ class Game(pyspiel.Game):
         super().__init__(_game_type(rules), info, rules.parameters())
         self.rules = rules
         self.views = type(self).make_views(rules)
-        self.root = _Node(rules, rules.initial(), rules.player(rules.initial()))
+        self.root = _Node(rules, rules.initial())
         self.all_seeing = self.make_py_observer(
             pyspiel.IIGObservationType(perfect_recall=True, private_info=pyspiel.PrivateInfoType.ALL_PLAYERS)
         )
@@ -110,9 +122,8 @@ class Game(pyspiel.Game):
         return self.rules.max_chance_nodes
 
     def make_py_observer(self, iig_obs_type: Any = None, params: Mapping[str, Any] | None = None) -> Observer:
-        if isinstance(
-            iig_obs_type, Mapping
-        ):  # C++ passes the parameters first when it wants the default type.
+        # C++ passes the parameters first when it wants the default type.
+        if isinstance(iig_obs_type, Mapping):
             iig_obs_type, params = None, iig_obs_type
         if params:
             raise InputError(f"{self.rules.name} has no observer parameters, but got {params}.")

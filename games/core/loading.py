@@ -14,6 +14,8 @@ from games.core.shaping import Shaped
 if TYPE_CHECKING:
     from games.core.kit import Kit
 
+TWINS: dict[str, str] = {}  # For a game of OpenSpiel's, the string of ours with the same rules.
+
 _CALL = re.compile(r"\s*(\w+)\s*(?:\(([^()]*)\))?\s*")
 
 
@@ -78,7 +80,9 @@ def has_kit(game: pyspiel.Game) -> bool:
 def kit(game: pyspiel.Game) -> "Kit":
     """The game's batch engine, bots, encodings and models, from the `kit` module beside its rules."""
     if not has_kit(game):
-        raise InputError(f"{short_string(game)} has no batch engine; the openspiel_* algorithms run on it.")
+        name = short_string(game)
+        twin = f' For this one, use --game="{TWINS[name]}", which is the same game.' if name in TWINS else ""
+        raise InputError(f"{name} has no batch engine; the openspiel_* algorithms run on it.{twin}")
     return _make_kit(game.rules)
 
 

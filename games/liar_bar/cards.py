@@ -42,6 +42,7 @@ class Round(NamedTuple):
         return accused if cards.fake else self.turn
 
 
+@functools.cache
 def new_round(opener: int, alive: tuple[bool, ...]) -> Round:
     nothing = Cards(0, 0)
     return Round(
@@ -84,15 +85,22 @@ def legal_actions(round_: Round) -> tuple[int, ...]:
     return options(hands[round_.turn], opening=not round_.plays, alone=hands.count((0, 0)) == len(hands) - 1)
 
 
+@functools.cache
+def _put_down(seat: int, hand: Cards, action: int) -> tuple[Play, Cards]:
+    """The play, and the hand that it leaves."""
+    return Play(seat, PLAYS[action]), without(hand, PLAYS[action])
+
+
 def act(round_: Round, action: int) -> Round:
     opener, dealt, hands, seat, plays, _ = round_
     if action == CALL:
         return Round(opener, dealt, hands, seat, plays, called=True)
-    hands = (*hands[:seat], without(hands[seat], PLAYS[action]), *hands[seat + 1 :])
+    play, hand = _put_down(seat, hands[seat], action)
+    hands = (*hands[:seat], hand, *hands[seat + 1 :])
     turn = (seat + 1) % len(hands)
     while hands[turn] == (0, 0):
         turn = (turn + 1) % len(hands)
-    return Round(opener, dealt, hands, turn, (*plays, Play(seat, PLAYS[action])))
+    return Round(opener, dealt, hands, turn, (*plays, play))
 
 
 def resample(round_: Round, deck: Cards, viewer: int, rng: random.Random) -> list[int]:
