@@ -27,6 +27,8 @@ class Settings:
         for field in dataclasses.fields(self):
             value: Any = getattr(self, field.name)
             low, high = field.metadata.get("limits", (None, None))
+            if value == () != field.default:
+                raise InputError(f"{field.name} needs at least one value.")
             for item in value if isinstance(value, tuple) else (value,):
                 if low is not None and item is not None and not low <= item <= high:
                     raise InputError(f"{field.name} must be from {low:,} to {high:,}, not {item}.")

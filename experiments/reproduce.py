@@ -16,7 +16,6 @@ from experiments.common import cli
 from experiments.common.outputs import claim_grid_folder
 from experiments.common.tables import as_text, write_csv
 from experiments.sweeps.grid import WorkerOptions
-from games import InputError
 
 STUDIES = {
     "table1": "liar_bar:table1",
@@ -37,8 +36,6 @@ class Options(Settings):
 
 def reproduce(given: cli.Given) -> None:
     options, workers = cli.build(Options, given), cli.build(WorkerOptions, given)
-    if not (options.seeds and options.study):
-        raise InputError("--seeds and --study each need at least one value.")
 
     from experiments.common.pages import write_page
     from experiments.reproduction.bench import Bench

@@ -32,8 +32,6 @@ def sweep(given: cli.Given) -> None:
         given["seeds"] = given.pop("seed")
     given |= {"seeds": given["seeds"].replace("|", ",")} if "seeds" in given else {}
     options, workers = cli.build(Options, given), cli.build(WorkerOptions, given)
-    if not options.seeds:
-        raise InputError("--seeds needs at least one seed.")
     flags = {name: text for name, text in given.items() if name not in vars(options) | vars(workers)}
     varied = {
         name: list(dict.fromkeys(values))

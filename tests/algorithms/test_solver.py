@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+
+import algorithms
+import games
+from algorithms.exact.analysis import RoundAnalysis
+from algorithms.settings import SolveSettings
+
+slow = pytest.mark.slow
+
+
+def finish(trainer):
+    while trainer.done < trainer.budget:
+        trainer.advance()
+    return trainer.policy()
+
+
+def solve(game_string, **settings):
+    game = games.load(game_string)
+    policy = finish(algorithms.make_trainer("solve", game, SolveSettings(tolerance=1e-9, **settings)))
+    return algorithms.exact_exploitability(game, policy)
+
+
+@pytest.mark.parametrize(
+    ("game_string", "value"),
+    [
+        ("liar_bar(players=2,roulette=off)", 0.473508),
+        pytest.param("perudo(players=2,dice=1,exact=False,bidding=plain)", 251 / 516, marks=slow),
+    ],
+)
+def test_known_values(game_string, value):
+    found = solve(game_string, target=5e-6, max_iterations=5_000)
+    assert found.exploitability < 1e-5
+    assert found.on_policy[0] == pytest.approx(value, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("game_string", "target"),
+    [
+        ("liar_bar(players=3,chambers=2,hand_size=3)", 2e-3),
+        ("liar_bar(players=2,roulette=respin,opener=next)", 1e-4),
+        ("perudo(players=2,dice=1,sides=3)", 1e-5),
+    ],
+)
+def test_reaches_its_target(game_string, target):
+    assert solve(game_string, target=target).exploitability < target
+
+
+def test_a_short_memory_is_measured_against_a_response_that_forgets_nothing():
+    game = "perudo(players=2,dice=1,sides=4,exact=False)"
+    forgetful, better = (
+        solve(game, memory=memory, target=1e-5, max_iterations=500).exploitability for memory in (1, 4)
+    )
+    assert forgetful > 0.005 > better
+
+
+def test_resuming_changes_nothing():
+    game, settings = (
+        games.load("liar_bar(players=3,chambers=2,hand_size=2,roulette=respin)"),
+        SolveSettings(max_iterations=60, target=1e-6),
+    )
+    whole, first, second = (algorithms.make_trainer("solve", game, settings) for _ in range(3))
+    for _ in range(3):
+        first.advance()
+    second.restore(first.snapshot())
+    np.testing.assert_equal(finish(second).solution.to_arrays(), finish(whole).solution.to_arrays())
+
+
+@pytest.mark.parametrize(
+    ("game_string", "limit"),
+    [
+        ("liar_bar(players=2)", 1e-5),
+        ("liar_bar(players=3)", 2e-3),
+        pytest.param("liar_bar", 5e-3, marks=slow),
+        ("liar_bar(players=2,roulette=off)", 1e-5),
+        ("liar_bar(players=3,roulette=off)", 2e-3),
+        pytest.param("liar_bar(roulette=off)", 5e-3, marks=slow),
+    ],
+)
+def test_the_shipped_solutions(game_string, limit):
+    game = games.load(game_string)
+    assert algorithms.exact_exploitability(game, algorithms.load_player("best", game)).exploitability < limit
+
+
+@pytest.mark.parametrize(("name", "megabytes"), [("liar_bar", 15), ("perudo", 3), ("cheat", 2)])
+def test_shipped_files_stay_small(name, megabytes):
+    folder = games.kit(games.load(name)).shipped["best"].parent
+    assert 0 < sum(path.stat().st_size for path in folder.iterdir()) < megabytes * 10**6
+
+
+def test_the_solution_plays_at_the_table_as_it_does_in_the_tree():
+    game = games.load("liar_bar(players=3)")
+    line_up = algorithms.load_line_up(["best", "random", "heuristic"], game)
+    score = algorithms.play_matches(game, line_up, matches=50_000)
+    np.testing.assert_allclose(
+        score.wins / score.matches, algorithms.exact_returns(game, line_up), atol=0.008
+    )
+
+
+@pytest.fixture(scope="module")
+def duel():
+    return algorithms.load_player("best", games.load("liar_bar(players=2)")).solution
+
+
+def test_action_values_add_up_to_the_standing_s(duel):
+    spot = RoundAnalysis(duel, (3, 5)).spot([])
+    assert spot.chance == pytest.approx(1, abs=1e-5)
+    assert spot.held @ np.nansum(spot.probabilities * spot.values, -1) == pytest.approx(
+        duel.values[3, 5][0], abs=1e-4
+    )
+
+
+def test_lines_that_are_never_played_get_sound_answers():
+    game = games.load("liar_bar(players=3)")
+    spot = RoundAnalysis(algorithms.load_player("best", game).solution, (6, 6, 6)).spot([3, 3, 3])
+    regret = np.nanmax(spot.values, -1) - np.nansum(spot.probabilities * spot.values, -1)
+    assert spot.chance < 1e-3
+    assert regret.mean() < 0.01
+
+
+def test_resolving_a_round_improves_on_a_rough_solution():
+    game = games.load("liar_bar(players=2,chambers=2)")
+    rough = finish(algorithms.make_trainer("solve", game, SolveSettings(max_iterations=10))).solution
+    analysis = RoundAnalysis(rough, (2, 1))
+    assert analysis.resolve(iterations=1) > 1e-2
+    assert analysis.resolve(iterations=600) < 1e-4

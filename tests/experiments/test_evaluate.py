@@ -1,0 +1,56 @@
+import json
+
+import pytest
+
+import games
+
+DUEL = ("--game=liar_bar(players=2,roulette=off)", "--players=random,heuristic")
+
+
+def test_the_interval_holds_the_exact_rate(command):
+    exact, played = (
+        command("evaluate", *DUEL, "--json", flag).json for flag in ("--exact", "--matches=20000")
+    )
+    assert exact["win_rate"] == pytest.approx([0.411396, 0.588604], abs=1e-5)
+    for rate, (low, high) in zip(exact["win_rate"], played["interval"], strict=True):
+        assert low < rate < high < low + 0.015
+
+
+def test_the_seed_decides(command):
+    first, again, other = (command("evaluate", *DUEL, "--json", f"--seed={seed}").json for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize(("seating", "orders"), [("fixed", 1), ("rotated", 3), ("shuffled", 6)])
+def test_records_replay_and_show_the_seating(command, tmp_path, seating, orders):
+    names = ["random", "heuristic", "greedy:random"]
+    flags = (
+        "--game=liar_bar(players=3)",
+        f"--players={','.join(names)}",
+        f"--seating={seating}",
+        "--records=out.jsonl",
+    )
+    result = command("evaluate", *flags, "--matches=150", "--json").json
+    records = [json.loads(line) for line in (tmp_path / "out.jsonl").read_text().splitlines()]
+    assert len(records) == 150
+    assert len({tuple(record["players"]) for record in records}) == orders
+    for record in records:
+        state = games.load(record["game"]).new_initial_state()
+        for action in record["actions"]:
+            state.apply_action(action)
+        assert state.is_terminal()
+        assert state.returns() == record["returns"]
+    wins = [
+        sum(record["returns"][record["players"].index(name)] for record in records) / 150 for name in names
+    ]
+    assert wins == pytest.approx(result["win_rate"])
+    command("evaluate", *flags).refuses("exists already")
+
+
+def test_capped_matches_are_counted(command):
+    flags = (
+        "--game=liar_bar(players=2,roulette=respin,max_rounds=1)",
+        "--players=random,random",
+        "--matches=3000",
+    )
+    assert command("evaluate", *flags, "--json").json["capped"] / 3000 == pytest.approx(5 / 6, abs=0.03)

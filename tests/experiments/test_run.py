@@ -1,0 +1,153 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+import algorithms
+import games
+from algorithms.storage import read_arrays
+from experiments.common.outputs import locked
+
+GAME = "liar_bar(players=2,chambers=2,hand_size=3)"
+CFR = (f"--game={GAME}", "--preset=quick", "--algorithm=cfr")
+NFSP = (
+    f"--game={GAME}",
+    "--preset=quick",
+    "--algorithm=nfsp",
+    "--matches=20000",
+    "--curve_points=0",
+    "--exact_seconds=0",
+)
+# Saves after every step, so that a kill is likely to come in the middle of a write.
+EAGER = (
+    "from experiments.jobs import training; training.CHECKPOINT_SECONDS = 0; from experiments import run; "
+    "run.COMMAND.main(run.run)"
+)
+
+
+def weights(folder):
+    return read_arrays(folder / "policies" / "nfsp.npz", "policy")[1]
+
+
+def start(request, *flags):
+    return subprocess.Popen(
+        [sys.executable, "-c", EAGER, *flags], cwd=request.config.rootpath, stderr=subprocess.PIPE, text=True
+    )
+
+
+def wait_for(path, process):
+    while not path.exists():
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.02)
+
+
+def test_a_run_writes_its_folder(command, tmp_path):
+    outcome = command("run", f"--game={GAME}", "--preset=quick", "--out=here")
+    assert outcome.status == 0, outcome.err
+    assert "greedy:nfsp" in outcome.out
+    assert "95% interval" in outcome.out
+    results = json.loads((tmp_path / "here/results.json").read_text())
+    assert (results["format_version"], results["game"], results["finished"]) == (
+        1,
+        games.short_string(games.load(GAME)),
+        True,
+    )
+    assert results["settings"]["algorithms"]["nfsp"]["double"] is True
+    assert {("cfr", "random"), ("greedy:cfr", "nfsp")} <= {
+        tuple(row["players"]) for row in results["match_ups"]
+    }
+    assert all(row["interval"][0] < row["win_rate"] < row["interval"][1] for row in results["match_ups"])
+    assert (
+        results["exploitability"]["cfr"]["exploitability"]
+        < results["exploitability"]["greedy:cfr"]["exploitability"]
+    )
+    with (tmp_path / "here/metrics.csv").open() as file:
+        assert {"average_regret_2_players", "q_value", "win_rate"} <= {
+            row["metric"] for row in csv.DictReader(file)
+        }
+    page = (tmp_path / "here/report.html").read_text()
+    assert page.count("<svg") == 3
+    assert "src=" not in page
+    for name in ("cfr", "nfsp"):
+        algorithms.load_policy(f"greedy:here/policies/{name}.npz", games.load(GAME))
+
+
+def test_a_used_folder_is_never_overwritten(command, tmp_path):
+    first = command("run", *CFR, "--out=here")
+    stamp = (tmp_path / "here/results.json").stat().st_mtime_ns
+    assert command("run", *CFR, "--out=here").out == first.out
+    command("run", *CFR, "--out=here", "--seed=1").refuses("seed 0, not 1")
+    command("run", *CFR, "--out=here", "--iterations=7").refuses("iterations 2000, not 7")
+    command("run", *CFR, "--out=here/policies").refuses("other files")
+    with locked(tmp_path / "here"):
+        command("run", *CFR, "--out=here").refuses("Another run")
+    assert (tmp_path / "here/results.json").stat().st_mtime_ns == stamp
+    (tmp_path / "here/results.json").write_text("{")
+    command("run", *CFR, "--out=here").refuses("damaged")
+
+
+def test_a_full_disk_loses_nothing(command, tmp_path, monkeypatch):
+    def no_space(file, **arrays):
+        file.write(b"PK")
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "savez_compressed", no_space)
+        outcome = command("run", *CFR, "--out=here")
+    assert outcome.status == 1
+    assert outcome.err.splitlines()[-1].endswith("cfr.npz: No space left on device.")
+    assert not list((tmp_path / "here/checkpoints").iterdir())
+    assert command("run", *CFR, "--out=here").status == 0
+
+
+@pytest.mark.slow
+def test_a_broken_run_ends_like_an_unbroken_one_and_the_seed_decides(command, tmp_path, request):
+    assert command("run", *NFSP, "--out=whole").status == 0
+    assert command("run", *NFSP, "--out=other", "--seed=1").status == 0
+    checkpoint, sizes, reached = tmp_path / "broken/checkpoints/nfsp.npz", [], []
+    for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
+        before = checkpoint.stat().st_mtime_ns if checkpoint.exists() else None
+        with start(request, *NFSP, f"--out={tmp_path / 'broken'}") as process:
+            wait_for(checkpoint, process)
+            while checkpoint.stat().st_mtime_ns == before:
+                assert process.poll() is None
+                time.sleep(0.02)
+            process.send_signal(stop)
+            error = process.stderr.read()
+        if stop == signal.SIGINT:
+            assert process.returncode == 130
+            assert "saved at" in error
+            assert "Traceback" not in error
+        arrays = read_arrays(checkpoint, "checkpoint")[1]
+        sizes.append(sum(array.nbytes for array in arrays.values()))
+        reached.append(int(arrays[".matches"]))
+    assert 0 < reached[0] < reached[1] < reached[2] < 20_000
+    assert len(set(sizes)) == 1
+    with start(request, *NFSP, f"--out={tmp_path / 'broken'}") as process:
+        assert "continuing" in process.stderr.read()
+    np.testing.assert_equal(weights(tmp_path / "broken"), weights(tmp_path / "whole"))
+    assert not np.array_equal(
+        weights(tmp_path / "other")["weights_0"], weights(tmp_path / "whole")["weights_0"]
+    )
+    assert not list((tmp_path / "broken").rglob("*.partial"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flags", "heading"),
+    [
+        (["--game=perudo"], "One against one"),
+        (["--game=perudo", "--preset=paper", "--matches=400", "--eval_matches=200"], "Bids for a hand"),
+        (["--game=cheat(players=3,ranks=4)"], "Learning curves: mmd"),
+        (["--game=liar_bar(players=2,roulette=respin)", "--algorithm=solve"], "Exact exploitability"),
+    ],
+)
+def test_other_runs(command, tmp_path, flags, heading):
+    outcome = command("run", "--preset=quick", *flags, "--out=here")
+    assert outcome.status == 0, outcome.err
+    assert heading in (tmp_path / "here/report.html").read_text()

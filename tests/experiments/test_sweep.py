@@ -1,0 +1,102 @@
+import csv
+import subprocess
+import sys
+import time
+
+import pytest
+
+from experiments.sweeps import grid
+
+pytestmark = pytest.mark.slow
+
+GAME = "--game=liar_bar(players=2,roulette=off,hand_size=3)"
+SWEEP = (GAME, "--preset=quick", "--algorithm=cfr", "--iterations=5|2000", "--out=grid")
+
+
+def read(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def exploitability(rows):
+    final = [
+        row
+        for row in rows
+        if (row["stage"], row["policy"], row["metric"]) == ("final", "cfr", "exploitability")
+    ]
+    return {(row["iterations"], row["seed"]): float(row["value"]) for row in final}
+
+
+def test_a_sweep_skips_what_is_done_and_outlives_a_failure(command, tmp_path):
+    assert command("sweep", *SWEEP).status == 0
+    broken, kept = sorted((tmp_path / "grid/cells").glob("*/results.json"))
+    stamp = kept.stat().st_mtime_ns
+    broken.write_text("torn")
+    outcome = command("sweep", *SWEEP, "--seeds=0,1")
+    assert outcome.status == 2
+    assert "4 cells, 1 finished already" in outcome.err
+    assert "1 of 4 cells failed" in outcome.err
+    assert kept.stat().st_mtime_ns == stamp
+    rows = read(tmp_path / "grid/sweep.csv")
+    assert ["damaged" in row["error"] for row in rows if row["stage"] == "failed"] == [True]
+    found = exploitability(rows)
+    assert len(found) == 3
+    assert found["2000", "1"] < found["5", "1"]
+    assert "Failed cells" in (tmp_path / "grid/report.html").read_text()
+
+
+def test_a_cluster_outlives_a_killed_worker(command, tmp_path, request, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=0, **options) as cluster, distributed.Client(cluster) as client:
+        workers = {}
+        for name in ("doomed", "spared"):
+            (tmp_path / name).mkdir()
+            arguments = [
+                cluster.scheduler_address,
+                "--host=127.0.0.1",
+                "--nthreads=1",
+                "--no-nanny",
+                "--no-dashboard",
+                "--dashboard-address=127.0.0.1:0",
+                f"--name={name}",
+            ]
+            workers[name] = subprocess.Popen(
+                [sys.executable, "-m", "distributed.cli.dask_worker", *arguments], cwd=tmp_path / name
+            )
+        run_on_cluster = grid.workers.run_on_cluster
+
+        def kill_one_at_work(todo, address):
+            for count, ended in enumerate(run_on_cluster(todo, address)):
+                if count == 0:
+                    time.sleep(0.1)
+                    busy = next(address for address, tasks in client.processing().items() if tasks)
+                    workers[client.scheduler_info()["workers"][busy]["name"]].kill()
+                yield ended
+
+        monkeypatch.setattr(grid.workers, "run_on_cluster", kill_one_at_work)
+        try:
+            client.wait_for_workers(2, timeout=120)
+            outcome = command("sweep", *SWEEP, "--seeds=0,1,2", f"--scheduler={cluster.scheduler_address}")
+            assert sum(worker.poll() is not None for worker in workers.values()) == 1
+        finally:
+            for worker in workers.values():
+                worker.kill()
+                worker.wait()
+    assert outcome.status == 0, outcome.err
+    found = exploitability(read(tmp_path / "grid/sweep.csv"))
+    assert len(found) == len(list((tmp_path / "grid/cells").glob("*/policies/cfr.npz"))) == 6
+    assert not any((tmp_path / name / "grid").exists() for name in workers)
+    alone = command("run", *SWEEP[:3], "--iterations=2000", "--seed=2", "--out=alone")
+    assert f"{found['2000', '2'] * 100:.3g} points" in alone.out
+
+
+def test_the_quick_reproduction(command, tmp_path):
+    outcome = command("reproduce", "--preset=quick", "--seeds=0", "--out=paper")
+    assert outcome.status == 0, outcome.err
+    rows = {path.name.partition("-")[0]: read(path) for path in (tmp_path / "paper").glob("*.csv")}
+    assert rows.keys() == {"table1", "table2", "figure3", "figure4", "rankings"}
+    assert len({(row["game"], row["item"]) for row in rows["table1"]}) == 22
+    assert float(rows["table1"][0]["low"]) < 0.411396 < float(rows["table1"][0]["high"])
+    assert {row["variant"] for row in rows["figure3"]} == {"Double DQN", "plain DQN"}

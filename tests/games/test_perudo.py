@@ -1,0 +1,113 @@
+import numpy as np
+import pyspiel
+import pytest
+
+import algorithms
+import games
+from games.perudo import encodings
+from tests.games.test_liar_bar import observation, play
+
+LIAR, EXACT = 36, 37
+
+
+def bid(quantity, face):
+    return (quantity - 1) * 6 + face - 1
+
+
+def rolled(*faces):
+    return [face - 1 for face in faces]
+
+
+TABLE = rolled(4, 1, 4, 2, 6, 6)
+
+
+def follows(old, new):
+    """The bidding rule as it is told, clause by clause."""
+    if old[1] == 1:
+        return new[0] > old[0] if new[1] == 1 else new[0] >= 2 * old[0] + 1
+    return new[0] >= -(-old[0] // 2) if new[1] == 1 else new > old
+
+
+def test_every_raise():
+    bids = [(quantity, face) for quantity in range(1, 7) for face in range(1, 7)]
+    assert play("perudo", *TABLE).legal_actions() == list(range(36))
+    for old in bids:
+        expected = [bid(*new) for new in bids if follows(old, new)] + [LIAR, EXACT]
+        assert play("perudo", *TABLE, bid(*old)).legal_actions() == expected
+
+
+@pytest.mark.parametrize(
+    ("claim", "call", "dice", "opener"),
+    [
+        ((3, 4), LIAR, (2, 1, 2), 1),
+        ((4, 4), LIAR, (1, 2, 2), 0),
+        ((2, 1), LIAR, (1, 2, 2), 0),
+        ((3, 4), EXACT, (2, 2, 2), 1),
+        ((2, 4), EXACT, (2, 1, 2), 1),
+    ],
+)
+def test_calls(claim, call, dice, opener):
+    round_ = play("perudo", *TABLE, bid(*claim), call).position.round
+    assert (round_.dice, round_.opener) == (dice, opener)
+
+
+def test_an_exact_call_regains_a_die():
+    state = play(
+        "perudo", *TABLE, bid(3, 4), LIAR, *rolled(2, 2, 3, 5, 5), bid(1, 2), bid(1, 3), bid(2, 2), EXACT
+    )
+    assert state.position.round.dice == (2, 2, 2)
+
+
+def test_the_leaders_share_a_capped_match():
+    assert play("perudo(max_rounds=1)", *TABLE, bid(3, 4), LIAR).returns() == [0.5, 0, 0.5]
+
+
+@pytest.mark.parametrize("sides", [4, pytest.param(6, marks=pytest.mark.slow)])
+def test_one_die_each_is_openspiel_s_liars_dice(sides):
+    ours = games.load(f"perudo(players=2,dice=1,sides={sides},exact=False,bidding=plain)")
+    theirs = pyspiel.load_game("liars_dice", {"dice_sides": sides})
+    # Their top face is wild, as our ones are.
+    renamed = [action - action % sides + (action - 1) % sides for action in range(2 * sides)] + [2 * sides]
+    pairs, waiting = set(), [(ours.new_initial_state(), theirs.new_initial_state())]
+    while waiting:
+        one, other = waiting.pop()
+        assert one.current_player() == other.current_player()
+        assert [2 * value - 1 for value in one.returns()] == other.returns() or not one.is_terminal()
+        assert sorted(renamed[action] for action in one.legal_actions()) == other.legal_actions()
+        if one.is_chance_node():
+            assert one.chance_outcomes() == other.chance_outcomes()
+        elif not one.is_terminal():
+            pairs.add(
+                (one.information_state_string(), (other.current_player(), other.information_state_string()))
+            )
+        waiting += [(one.child(action), other.child(renamed[action])) for action in one.legal_actions()]
+    assert len(pairs) == len(dict(pairs)) == len({b for _, b in pairs}) == sides * 4**sides
+
+
+def choice(spec, state):
+    mix = algorithms.load_policy(spec, state.get_game()).action_probabilities(state)
+    return max(mix, key=mix.get)
+
+
+def test_the_bots_choices():
+    opening = play("perudo", *TABLE)
+    assert choice("survivalist", opening) == bid(2, 4)
+    # With four dice unseen, one more hit has the chance 65/81 on most faces, and 671/1296 on ones.
+    assert choice("aggressive", opening) == bid(2, 1)
+    assert choice("aggressive(threshold=0.6)", opening) == bid(3, 4)
+    assert choice("survivalist", play("perudo", *TABLE, bid(6, 5))) == LIAR
+
+
+def test_the_source_s_fifteen_inputs():
+    state = play("perudo", *TABLE, bid(3, 4), LIAR, *rolled(4, 1, 3, 5, 5), bid(1, 2), bid(2, 3))
+    features = encodings.paper(state.get_game().rules, observation(state))
+    np.testing.assert_array_equal(features, [2, 1, 5, 0, 0, 2, 0, 0, 0, 1, 0, 0, 1, 0, 0])
+
+
+def test_three_bots_win_at_the_exact_rates():
+    game = games.load("perudo")
+    line_up = algorithms.load_line_up(["survivalist", "aggressive", "random"], game)
+    score = algorithms.play_matches(game, line_up, matches=60_000)
+    np.testing.assert_allclose(score.wins / score.matches, [0.735461, 0.251450, 0.013089], atol=0.006)
+    assert (score.places.sum(0) == 60_000).all()
+    assert (score.places[:, 0] == score.wins).all()
