@@ -103,4 +103,5 @@ def bars(groups: Mapping[str, Mapping[str, Sequence[float]]], *, even: float, pe
                 axes.sharex(grid[0])
             if percent:
                 axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        grid[0].autoscale(axis="x")  # Sharing an axis freezes it at the first panel's range.
         return to_svg(figure)
