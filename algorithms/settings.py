@@ -76,7 +76,9 @@ class LearnerSettings(Settings):
     max_gradient_norm: float = setting(1.0, "Gradients are clipped to this norm.", 1e-6, 10**9)
     weight_decay: float = setting(0.0, "AdamW's weight decay.", 0, 1)
     opponents: tuple[str, ...] = setting(
-        (), "Policy specs of fixed players for the other seats; none is self-play."
+        (),
+        "Policies for the other seats, or a pool to draw them from; `self` is the learner. Empty is "
+        "self-play.",
     )
     opponent_identity: bool = setting(False, "Whether the input says which fixed player sits in each seat.")
 

@@ -57,7 +57,7 @@ def sweep(given: cli.Given) -> None:
             pages.Section("Final results", table=table),
             pages.Section(
                 "Learning curves",
-                "Means over the seeds, with min-max bands.",
+                "Means with min-max bands.",
                 charts.lines(panels) if panels else "",
             ),
         ]
@@ -69,9 +69,8 @@ def sweep(given: cli.Given) -> None:
             summary,
             [each for each in sections if each.table or each.chart],
         )
-    print(
-        f"{as_text(table)}\n\nTable: {options.out / 'sweep.csv'}\nReport: {options.out / 'report.html'}".lstrip()
-    )
+    print(as_text(table), end="\n\n")
+    print(f"Table: {options.out / 'sweep.csv'}\nReport: {options.out / 'report.html'}")
     check_all_finished(outcomes)
 
 

@@ -23,6 +23,7 @@ from games import InputError
 A = TypeVar("A")
 S = TypeVar("S", bound=LearnerSettings)
 
+SELF = "self"  # Among the opponents, the learner itself.
 MAX_BYTES = 4 * 2**30
 DECISIONS_PER_ADVANCE = 2**17
 
@@ -48,13 +49,14 @@ class Learner(Trainer, Generic[A, S]):
         self, game: pyspiel.Game, settings: S, seed: int, *, opponents: Sequence[Player] = ()
     ) -> None:
         """`opponents` stand in for the specs in the settings, for policies that are not in files."""
-        loaded = {spec: load_player(spec, game) for spec in dict.fromkeys(settings.opponents)}
-        opponents = opponents or [loaded[spec] for spec in settings.opponents]
-        if not all(isinstance(opponent, Policy) for opponent in opponents):
+        self.fixed_specs = tuple(spec for spec in dict.fromkeys(settings.opponents) if spec != SELF)
+        loaded = {spec: load_player(spec, game) for spec in self.fixed_specs}
+        seated = list(opponents) or [loaded.get(spec) for spec in settings.opponents]
+        if not all(isinstance(opponent, Policy | None) for opponent in seated):
             raise InputError(
                 "This learner's opponents must play on the batch engine, which OpenSpiel's policies cannot."
             )
-        self.tables = Tables(games.kit(game), settings, opponents)
+        self.tables = Tables(games.kit(game), settings, seated)
         self.settings, self.budget, self.actions = settings, settings.matches, game.num_distinct_actions()
         self.decisions = 0
         key = jax.random.key(seed)
@@ -91,7 +93,7 @@ class Learner(Trainer, Generic[A, S]):
         name, layers = self.settings.encoding, self.network(self.actions).layers(params)
         identity = None
         if self.settings.opponent_identity:
-            identity = Identity.unknown(tuple(dict.fromkeys(self.settings.opponents)), self.tables.seats)
+            identity = Identity.unknown(self.fixed_specs, self.tables.seats)
         return NetworkPolicy(layers, name, self.tables.kit.encodings[name], outputs_values, identity)
 
     def progress(self, state: State[A]) -> jax.Array:

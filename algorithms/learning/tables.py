@@ -49,12 +49,12 @@ class Tables:
 
     kit: Kit
     settings: LearnerSettings
-    opponents: Sequence[Policy] = ()
+    opponents: Sequence[Policy | None] = ()  # None is the learner again.
 
     def __post_init__(self) -> None:
         check_name("encoding", self.settings.encoding, self.kit.encodings)
         check_name("reward", self.settings.reward, ("final", *self.kit.rewards))
-        if self.settings.opponent_identity and not self.opponents:
+        if self.settings.opponent_identity and not any(self.opponents):
             raise InputError("opponent_identity needs fixed opponents.")
 
     @functools.cached_property
@@ -73,7 +73,8 @@ class Tables:
 
     @functools.cached_property
     def distinct_opponents(self) -> tuple[list[Policy], np.ndarray]:
-        return arena.distinct(self.opponents)
+        policies = [policy for policy in dict.fromkeys(self.opponents) if policy]
+        return policies, np.array([policies.index(each) if each else LEARNER for each in self.opponents])
 
     def _seat(self, key: jax.Array) -> jax.Array:
         if not self.opponents:
@@ -101,7 +102,7 @@ class Tables:
         """Plays `actions` where it is the learner's turn, and lets the opponents move elsewhere."""
         tables, seating = seated
         opponent_key, step_key, start_key = jax.random.split(key, 3)
-        if self.opponents:
+        if any(self.opponents):
             mover = seating[jnp.arange(len(seating)), tables.player]
             theirs = sample(
                 opponent_key, arena.policy_at(self.distinct_opponents[0], mover, self.engine, tables)

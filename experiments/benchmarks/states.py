@@ -84,3 +84,7 @@ def state_speeds(game_strings: Sequence[str] = GAMES, *, rounds: int = 30) -> li
         }
         for (game_string, stage), (clone, step) in best.items()
     ]
+
+
+def run(*, quick: bool) -> list[dict[str, Any]]:
+    return state_speeds(rounds=1) if quick else state_speeds()

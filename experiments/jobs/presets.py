@@ -57,9 +57,12 @@ PROFILES = {
         default={
             "mmd": {
                 **_CHEAT_NETWORK,
-                "matches": 80_000,
+                # In pure self-play the table drifts into habits that only work against itself.
+                "opponents": ("self", "self", "self", "honest", "honest", "random"),
+                "matches": 50_000,
                 "epochs": 1,
                 "minibatches": 16,
+                "magnet": 0.04,
                 "magnet_end": 0.02,
             },
             "nfsp": {**_CHEAT_NETWORK, **_LIGHT_REPLAY, "reservoir_size": 100_000},
@@ -91,6 +94,7 @@ PROFILES = {
             },
         },
         paper={"openspiel_cfr": {"iterations": 10_000}},
+        options={"eval_matches": 25_000},  # Hands are short, and the margins are thin.
         study="experiments.studies.one_card_poker:study",
     ),
     "perudo": Profile(
@@ -110,7 +114,14 @@ PROFILES = {
                 "epsilon_decay": 30_000.0,
             },
             "nfsp": {**_DICE_NETWORK, "matches": 200_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
-            "mmd": {**_DICE_NETWORK, "matches": 600_000, "epochs": 1, "minibatches": 16},
+            "mmd": {
+                **_DICE_NETWORK,
+                "matches": 600_000,
+                "epochs": 1,
+                "minibatches": 16,
+                "magnet": 0.15,
+                "magnet_end": 0.04,
+            },
         },
         paper={
             "ddqn": {
@@ -141,7 +152,14 @@ PROFILES = {
         default={
             "nfsp": {**_BAR_INPUTS, "matches": 150_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
             "ddqn": {**_BAR_INPUTS, "matches": 100_000},
-            "mmd": {"encoding": "paper", "matches": 400_000},
+            "mmd": {
+                "matches": 400_000,
+                "epochs": 1,
+                "rollout": 32,
+                "magnet": 0.4,
+                "magnet_end": 0.15,
+                "learning_rate_end": 0.0,
+            },
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
     ),
