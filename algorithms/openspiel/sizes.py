@@ -9,7 +9,7 @@ import pyspiel
 import games
 from algorithms.exact.tree import TooLargeError
 
-MAX_HISTORIES = 1_500_000  # That OpenSpiel's full-tree code is asked to hold in memory.
+MAX_HISTORIES = 700_000  # OpenSpiel's cached tree and best response hold up to 4 kB for each.
 VAST = 1e12  # Counting stops here.
 BEAM = 1_024
 SAMPLED_MATCHES = 16

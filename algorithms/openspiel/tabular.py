@@ -82,9 +82,15 @@ class Solver(Trainer):
     @abc.abstractmethod
     def table(self) -> Table: ...
 
+    def snapshot(self) -> Arrays | None:
+        return None
+
+    def restore(self, snapshot: Arrays) -> None:
+        raise ValueError("this solver can only start again")
+
 
 class CppSolver(Solver):
-    """Is read and saved through its text form: a sampling solver has no other way to list its rows."""
+    """Is read through its text form: a sampling solver has no other way to list its rows."""
 
     def table(self) -> Table:
         fields = self.solver.__getstate__().partition(_TABLE)[2].split("<~>")
@@ -93,6 +99,10 @@ class CppSolver(Solver):
             actions, _, totals, _ = (part.split(",") for part in values.split(";"))
             table[key] = list(zip(map(int, actions), map(float.fromhex, totals), strict=True))
         return table
+
+
+class ResumableSolver(CppSolver):
+    """Is saved as its text form, which holds no pickle. Not for CFR+, which would go on as plain CFR."""
 
     def snapshot(self) -> Arrays:
         state = self.solver.__getstate__().partition(_STATE)[2]
@@ -116,12 +126,6 @@ class PythonSolver(Solver):
     def table(self) -> Table:
         return self.solver.average_policy().to_dict()
 
-    def snapshot(self) -> None:
-        return None
-
-    def restore(self, snapshot: Arrays) -> None:
-        raise ValueError("OpenSpiel's Python solvers cannot be restored")
-
 
 def _full_width(
     trainer: type[Solver],
@@ -140,7 +144,7 @@ def _full_width(
     return trainer(game, lambda: solver(full_tree(game).cached), budget, seconds)
 
 
-make_cfr = functools.partial(_full_width, CppSolver, pyspiel.CFRSolver, CACHED_NODE)
+make_cfr = functools.partial(_full_width, ResumableSolver, pyspiel.CFRSolver, CACHED_NODE)
 make_cfr_plus = functools.partial(_full_width, CppSolver, pyspiel.CFRPlusSolver, CACHED_NODE)
 make_dcfr = functools.partial(_full_width, PythonSolver, discounted_cfr.DCFRSolver, PYTHON_SOLVER_NODE)
 
@@ -163,7 +167,7 @@ def _sampling(
         most = PLANNED_TABLE_BYTES / growth
     seconds = nodes * (SAMPLED_NODE if cached else UNCACHED_NODE)
     budget = settings.iterations or settings.plan(seconds, most=most)
-    return CppSolver(game, lambda: solver(full_tree(game).cached if cached else game), budget, seconds)
+    return ResumableSolver(game, lambda: solver(full_tree(game).cached if cached else game), budget, seconds)
 
 
 def make_external_sampling(game: pyspiel.Game, settings: SolverSettings, seed: int) -> Solver:
