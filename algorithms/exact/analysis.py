@@ -90,17 +90,30 @@ class RoundAnalysis:
                 reach = np.bincount(moves["target"], reach[moves["source"]] * chances, len(reach))
         return reach
 
+    def _frequency(self, nodes: Sequence[int], signs: Sequence[int], index: int) -> float:
+        """How often the seat that made a move makes it there, over all that it may hold."""
+        seat = int(self.tree.about[nodes[index]]["actor"])
+        before, after = (
+            self._own_reach(nodes, signs[:made], seat, self.strategy).sum() for made in (index, index + 1)
+        )
+        return float(after / before) if before else 0.0
+
     def surprises(self, signs: Sequence[int]) -> list[int]:
-        """The indices of the moves that the solution all but never makes, over all that it may hold."""
-        nodes, found = self._nodes(signs), []
+        """The indices of the moves that the solution all but never makes."""
+        nodes = self._nodes(signs)
+        return [index for index in range(len(signs)) if self._frequency(nodes, signs, index) < NEVER]
+
+    def _make_certain(self, nodes: Sequence[int], signs: Sequence[int]) -> float:
+        """Scales each move of the line up to a frequency of 1, or a run of slips would underflow.
+
+        Returns the product of the frequencies that they had.
+        """
+        scale = 1.0
         for index, node in enumerate(nodes[:-1]):
-            seat = int(self.tree.about[node]["actor"])
-            before, after = (
-                self._own_reach(nodes, signs[:made], seat, self.strategy).sum() for made in (index, index + 1)
-            )
-            if after < NEVER * before:
-                found.append(index)
-        return found
+            frequency = self._frequency(nodes, signs, index)
+            self.strategy[slice(*self.tree.shape.start[node : node + 2])] /= frequency
+            scale *= frequency
+        return scale
 
     def spot(self, signs: Sequence[int]) -> Spot:
         """The decision after the round's public moves so far."""
@@ -119,6 +132,7 @@ class RoundAnalysis:
         exact = self.strategy[on_line]
         self.strategy[on_line] += SLIP
         try:
+            scale = self._make_certain(nodes, signs)
             walk(
                 tree,
                 self.strategy[None],
@@ -145,5 +159,5 @@ class RoundAnalysis:
             values=chances[..., -1],
             outcomes=chances[..., :outcomes],
             held=held / held.sum(),
-            chance=float(held.sum()),
+            chance=scale * float(held.sum()),
         )

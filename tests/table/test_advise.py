@@ -83,6 +83,12 @@ def test_a_line_that_the_solution_never_takes_is_pointed_out(command):
     assert "never takes this line" in command("advise", "KKQAJ", "--table=K", DUEL, "--plays=3").out
 
 
+def test_the_longest_round_has_an_answer_however_unlikely_it_is(command):
+    result = command("advise", "--plays=" + "1," * 18, "--json").json
+    assert sum(hand["share"] for hand in result["hands"]) == pytest.approx(1)
+    assert all(0 <= hand["lie"] <= 1 for hand in result["hands"])
+
+
 def test_without_a_hand_every_hand_is_shown(command):
     hands = command("advise", DUEL, "--json").json["hands"]
     dealt = dict(games.load("liar_bar").new_initial_state().chance_outcomes())
