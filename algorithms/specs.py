@@ -8,7 +8,7 @@ import pyspiel
 from open_spiel.python import policy as spiel_policy
 
 import games
-from algorithms.openspiel import search
+from algorithms.openspiel import search, sizes
 from algorithms.openspiel.adapters import GreedySpielPolicy, as_bot, as_spiel_policy
 from algorithms.policies import BotPolicy, Greedy, NetworkPolicy, Policy
 from algorithms.policy_files import read_policy
@@ -52,7 +52,8 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
     if options:
         raise InputError(f"The policy {name} has no options.")
     if name not in kit.shipped:
-        algorithm = "solve" if kit.match else "mmd"
+        walkable = sizes.histories(game) <= sizes.MAX_HISTORIES
+        algorithm = "solve" if kit.match else "openspiel_cfr_plus" if walkable else "mmd"
         raise InputError(
             "No `best` is shipped for these rules. Make one with: python -m experiments.run "
             f'--game="{games.short_string(game)}" '

@@ -7,7 +7,6 @@ import numpy as np
 import pyspiel
 from open_spiel.python import observation
 from open_spiel.python import policy as spiel_policy
-from open_spiel.python.bots.policy import PolicyBot
 
 from algorithms.policies import Policy
 from algorithms.trainer import Player
@@ -46,9 +45,30 @@ class GreedySpielPolicy(spiel_policy.Policy):
         return {action: float(action == best) for action in state.legal_actions()}
 
 
+class PolicyBot(pyspiel.Bot):
+    """OpenSpiel's own `PolicyBot` finds no action when the only legal one is 0, as at a forced call."""
+
+    def __init__(self, policy: spiel_policy.Policy, seat: int, seed: int) -> None:
+        super().__init__()
+        self.policy, self.seat, self.rng = policy, seat, np.random.default_rng(seed)
+
+    def player_id(self) -> int:
+        return self.seat
+
+    def restart_at(self, state: pyspiel.State) -> None:
+        """It remembers nothing."""
+
+    def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:
+        mix = self.policy.action_probabilities(state, self.seat)
+        return list(mix.items()), int(self.rng.choice(list(mix), p=list(mix.values())))
+
+    def step(self, state: pyspiel.State) -> int:
+        return self.step_with_policy(state)[1]
+
+
 def as_spiel_policy(player: Player, game: pyspiel.Game) -> spiel_policy.Policy:
     return SpielPolicy(game, player) if isinstance(player, Policy) else player
 
 
 def as_bot(player: Player, game: pyspiel.Game, seat: int, seed: int) -> pyspiel.Bot:
-    return PolicyBot(seat, np.random.default_rng(seed), as_spiel_policy(player, game))
+    return PolicyBot(as_spiel_policy(player, game), seat, seed)

@@ -58,7 +58,8 @@ def check_inputs(game: pyspiel.Game, tensor: str, *, kept: int) -> int:
 
 def copy_layers(network: Any) -> Layers:
     """The weights of one of OpenSpiel's MLPs. A layer norm's scale and bias go into the layer after it."""
-    layers, norm = [], None
+    layers = []
+    norm: Any = None
     for block in network.model.layers:
         if isinstance(block, nnx.LayerNorm):
             norm = block

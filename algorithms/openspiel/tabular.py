@@ -110,7 +110,8 @@ class ResumableSolver(CppSolver):
 
     def restore(self, snapshot: Arrays) -> None:
         # The part that names the game is taken from a fresh solver, so a file never decides what is loaded.
-        kind, head = type(self.solver), self.solver.__getstate__().partition(_STATE)[0]
+        kind: Any = type(self.solver)
+        head = self.solver.__getstate__().partition(_STATE)[0]
         state = snapshot["solver"].tobytes().decode()
         if "[Game]" in state or not state.startswith(kind.__name__) or _TABLE not in state:
             raise ValueError("not this solver's state")

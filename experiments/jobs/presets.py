@@ -85,7 +85,7 @@ PROFILES = {
             "ddqn": {**_POKER_REPLAY, "matches": 200_000},
             "mmd": {
                 **_POKER_NETWORK,
-                "matches": 2_500_000,
+                "matches": 1_500_000,
                 "rollout": 16,
                 "epochs": 1,
                 "minibatches": 4,

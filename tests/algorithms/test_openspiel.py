@@ -19,8 +19,8 @@ from tests.games.cases import CASES, SHAPED_CASES, random_states
 
 slow = pytest.mark.slow
 
-# A game that registers has to be given a size here on which every algorithm learns in seconds.
-TINY = {
+# Every game, at its walkable size unless that is too large for each algorithm to learn in seconds.
+TINY = {case.partition("(")[0]: games.load(case).rules.walkable for case in CASES + SHAPED_CASES} | {
     "cheat": "cheat(players=2,ranks=2,suits=2,max_turns=2)",
     "liar_bar": "liar_bar(players=2,chambers=1,hand_size=2)",
     "liar_bar_shaped": "liar_bar_shaped(players=2,chambers=1,hand_size=2)",
@@ -73,10 +73,6 @@ def same_arrays(one, other):
 
 def decisions(game):
     return list(get_all_states.get_all_states(game, include_terminals=False).values())
-
-
-def test_every_game_has_a_tiny_size():
-    assert TINY.keys() == {case.partition("(")[0] for case in CASES + SHAPED_CASES}
 
 
 @pytest.mark.parametrize("game_string", [*TINY.values(), "kuhn_poker"])
@@ -226,6 +222,13 @@ def test_a_table_whose_rows_do_not_fit_is_refused(tmp_path):
     write_arrays(path, header, arrays | {"counts": arrays["counts"][1:]})
     with pytest.raises(games.InputError, match="not a usable policy"):
         algorithms.load_policy(path, game)
+
+
+def test_bots_make_forced_calls_under_openspiel_s_referee():
+    game = games.load("liar_bar(players=2,roulette=off,hand_size=1)")
+    state, bots = game.new_initial_state(), [algorithms.load_bot("random", game, seat) for seat in range(2)]
+    assert sum(pyspiel.evaluate_bots(state, bots, 0)) == 1
+    assert state.history()[-1] == 0
 
 
 def test_ismcts_beats_random_play_at_liar_s_bar():
