@@ -62,6 +62,7 @@ class AgentTrainer(NetworkTrainer, Generic[S]):
         seconds = self.steps * self.seats * SECONDS_PER_STEP
         self.budget = settings.matches or settings.plan(seconds, most=10**6)
         self._stride = math.ceil(min(self.budget / 100, 1 / seconds))
+        self.decisions = 0
         self.rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
         self.environment = rl_environment.Environment(
             game,
@@ -123,6 +124,7 @@ class AgentTrainer(NetworkTrainer, Generic[S]):
                 owed[seat] = 0
             step = self.environment.step([action])
             owed += step.rewards
+            self.decisions += 1
         for seat, agent in enumerate(self.agents):
             if seat not in fixed:
                 agent.step(step._replace(rewards=owed.tolist()))
@@ -131,7 +133,7 @@ class AgentTrainer(NetworkTrainer, Generic[S]):
         for _ in range(min(self._stride, self.budget - self.done)):
             self._play_match()
             self._done += 1
-        return self.metrics(self.losses())
+        return self.metrics(self.losses()) | {"decisions": self.decisions}
 
 
 class SpielDqn(AgentTrainer[SpielDqnSettings]):

@@ -32,6 +32,13 @@ def test_stored_policies_play_as_they_did(name, exploitability):
     )
 
 
+def test_a_stored_solution_s_patches_still_fit_their_tree():
+    game = games.load("liar_bar(players=2)")
+    policy = algorithms.load_player(FIXTURES / "patched_solution.npz", game)
+    assert any(len(patch.nodes) for patch in policy.solution.patches.values())
+    assert algorithms.exact_exploitability(game, policy).exploitability < 1e-5
+
+
 def test_stored_results_and_checkpoints_open(command, tmp_path):
     shutil.copytree(FIXTURES / "run", tmp_path / "run")
     finished = command("run", *EXPECTED["flags"], "--out=run")
@@ -83,7 +90,7 @@ def test_foreign_files(tmp_path):
         ("nfsp", {}, {"weights_0": np.ones((3, 3))}, "not a usable policy"),
         ("nfsp", {}, {"biases_1": np.full(10, np.nan)}, "not finite"),
         ("cfr", {}, {"weights": np.ones(7)}, "not a usable policy"),
-        ("solve", {}, {"sizes": np.full((4, 2), 1)}, "not a usable policy"),
+        ("solve", {}, {"sizes": np.full((3, 2), 1), "nodes": np.ones((4, 3), np.uint8)}, "not a usable policy"),
     ],
 )
 def test_files_that_do_not_add_up(tmp_path, name, header, change, phrase):

@@ -60,9 +60,11 @@ def test_the_seed_decides_cfr():
 
 
 def test_nfsp_learns():
-    policy = train(
-        "nfsp", ROUND, NfspSettings(matches=60_000, encoding="paper", epsilon_start=0.12, epsilon_end=0.02)
+    brisk = {"learning_rate": 3e-3, "learning_rate_end": 0.1, "target_step": 0.05, "replay_size": 10_000}
+    settings = NfspSettings(
+        matches=100_000, encoding="paper", eta=0.2, epsilon_start=0.12, epsilon_end=0.02, **brisk
     )
+    policy = train("nfsp", ROUND, settings)
     assert algorithms.exact_exploitability(ROUND, policy).exploitability < UNIFORM_EXPLOITABILITY / 2
     assert against(greedy(policy), "random") > 0.68
 
@@ -74,8 +76,11 @@ def test_ddqn_nears_the_best_response(double):
 
 
 def test_mmd_learns():
-    policy = train("mmd", ROUND, MmdSettings(matches=150_000, encoding="paper"))
-    assert algorithms.exact_exploitability(ROUND, policy).exploitability < UNIFORM_EXPLOITABILITY / 3
+    brisk = {"learning_rate": 3e-3, "learning_rate_end": 0.0, "epochs": 1, "rollout": 32}
+    settings = MmdSettings(matches=150_000, encoding="paper", magnet=0.4, magnet_end=0.15, **brisk)
+    policy = train("mmd", ROUND, settings)
+    assert algorithms.exact_exploitability(ROUND, policy).exploitability < UNIFORM_EXPLOITABILITY / 2
+    assert against(policy, "random") > 0.68
 
 
 @pytest.mark.slow

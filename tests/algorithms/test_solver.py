@@ -121,6 +121,6 @@ def test_lines_that_are_never_played_get_sound_answers():
 def test_resolving_a_round_improves_on_a_rough_solution():
     game = games.load("liar_bar(players=2,chambers=2)")
     rough = finish(algorithms.make_trainer("solve", game, SolveSettings(max_iterations=10))).solution
-    analysis = RoundAnalysis(rough, (2, 1))
+    analysis = RoundAnalysis(rough, (1, 2))
     assert analysis.resolve(iterations=1) > 1e-2
     assert analysis.resolve(iterations=600) < 1e-4
