@@ -133,6 +133,9 @@ class MmdSettings(LearnerSettings):
     magnet: float = setting(0.05, "The first weight of the pull towards uniform play.", 0, 100)
     magnet_end: float = setting(0.01, "Its last weight; it falls geometrically.", 0, 100)
     proximity: float = setting(0.05, "The weight of the divergence from the policy that played.", 0, 100)
+    averaging: float = setting(
+        0.3, "About what share of the run the saved weights are averaged over; 0 keeps the last.", 0, 1
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

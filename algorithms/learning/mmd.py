@@ -1,7 +1,8 @@
 """PPO with the regularisation of magnetic mirror descent (Sokota and others).
 
 The policy is pulled towards a uniform *magnet* and towards the policy that gathered the data. Unlike
-plain self-play PPO, which circles, this settles near an equilibrium as the magnet weakens.
+plain self-play PPO, this is drawn to an equilibrium as the magnet weakens. A network still circles it,
+so what is returned is an average of the actor's weights, which lies near the middle.
 """
 
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 import haiku as hk
 import jax
 import jax.numpy as jnp
+import optax
 
 from algorithms.learning import losses
 from algorithms.learning.loop import Figures, Learner, State
@@ -21,6 +23,8 @@ from algorithms.settings import MmdSettings
 class Agent(NamedTuple):
     actor: Weights
     critic: Weights
+    average: hk.Params  # Of the actor.
+    updates: jax.Array  # [] int32
 
 
 class Sample(NamedTuple):
@@ -69,7 +73,8 @@ class Mmd(Learner[Agent, MmdSettings]):
 
     def new_agent(self, key: jax.Array) -> Agent:
         actor_key, critic_key = jax.random.split(key)
-        return Agent(self.network(self.actions).init(actor_key), self.network(1).init(critic_key))
+        actor = self.network(self.actions).init(actor_key)
+        return Agent(actor, self.network(1).init(critic_key), actor.params, jnp.int32(0))
 
     def _gather(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Sample]:
         def step(
@@ -125,7 +130,9 @@ class Mmd(Learner[Agent, MmdSettings]):
 
         actor_weights, actor_figures = actor.descend(agent.actor, actor_loss, progress)
         critic_weights, critic_figures = critic.descend(agent.critic, critic_loss, progress)
-        return Agent(actor_weights, critic_weights), actor_figures | critic_figures
+        step = 1 / (1 + settings.averaging * agent.updates)
+        average = optax.incremental_update(actor_weights.params, agent.average, step)
+        return Agent(actor_weights, critic_weights, average, agent.updates + 1), actor_figures | critic_figures
 
     def cycle(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Figures]:
         settings = self.settings
@@ -146,4 +153,4 @@ class Mmd(Learner[Agent, MmdSettings]):
         return state._replace(agent=agent), jax.tree.map(jnp.mean, figures)
 
     def policy(self) -> NetworkPolicy:
-        return self.network_policy(self.state.agent.actor.params, outputs_values=False)
+        return self.network_policy(self.state.agent.average, outputs_values=False)

@@ -76,8 +76,8 @@ def test_ddqn_nears_the_best_response(double):
 
 
 def test_mmd_learns():
-    brisk = {"learning_rate": 3e-3, "learning_rate_end": 0.0, "epochs": 1, "rollout": 32}
-    settings = MmdSettings(matches=150_000, encoding="paper", magnet=0.4, magnet_end=0.15, **brisk)
+    brisk = {"learning_rate": 3e-3, "epochs": 1, "rollout": 32}
+    settings = MmdSettings(matches=300_000, encoding="paper", magnet=0.2, magnet_end=0.1, **brisk)
     policy = train("mmd", ROUND, settings)
     assert algorithms.exact_exploitability(ROUND, policy).exploitability < UNIFORM_EXPLOITABILITY / 2
     assert against(policy, "random") > 0.68
