@@ -133,6 +133,7 @@ class MmdSettings(LearnerSettings):
     magnet: float = setting(0.05, "The first weight of the pull towards uniform play.", 0, 100)
     magnet_end: float = setting(0.01, "Its last weight; it falls geometrically.", 0, 100)
     proximity: float = setting(0.05, "The weight of the divergence from the policy that played.", 0, 100)
+    start_from: str = setting("", "A network policy, of the same encoding and widths, to train on from.")
     averaging: float = setting(
         0.3, "About what share of the run the saved weights are averaged over; 0 keeps the last.", 0, 1
     )

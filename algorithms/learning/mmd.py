@@ -5,19 +5,24 @@ plain self-play PPO, this is drawn to an equilibrium as the magnet weakens. A ne
 so what is returned is an average of the actor's weights, which lies near the middle.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import haiku as hk
 import jax
 import jax.numpy as jnp
 import optax
+import pyspiel
 
 from algorithms.learning import losses
 from algorithms.learning.loop import Figures, Learner, State
 from algorithms.learning.networks import Weights
 from algorithms.learning.tables import Outcome, Turn
-from algorithms.policies import NetworkPolicy, sample
+from algorithms.policies import Layers, NetworkPolicy, sample
 from algorithms.settings import MmdSettings
+from algorithms.specs import load_player
+from algorithms.trainer import Player
+from games import InputError
 
 
 class Agent(NamedTuple):
@@ -60,8 +65,27 @@ def advantages(
     return jax.lax.scan(back, (nothing, nothing > 0), (seat, value, outcome), reverse=True)[1]
 
 
+def _layers_to_start_from(game: pyspiel.Game, settings: MmdSettings) -> Layers:
+    policy = load_player(settings.start_from, game)
+    if not isinstance(policy, NetworkPolicy) or policy.identity or settings.opponent_identity:
+        raise InputError("start_from needs a network, and does not go with opponent_identity.")
+    hidden = tuple(len(biases) for _, biases in policy.layers[:-1])
+    if (policy.encoding_name, hidden) != (settings.encoding, settings.hidden):
+        raise InputError(
+            f"To start from {settings.start_from}, use --encoding={policy.encoding_name} "
+            f"--hidden={','.join(map(str, hidden))}."
+        )
+    return policy.layers
+
+
 class Mmd(Learner[Agent, MmdSettings]):
     figures = ("value_loss", "entropy", "step_divergence")
+
+    def __init__(
+        self, game: pyspiel.Game, settings: MmdSettings, seed: int, *, opponents: Sequence[Player] = ()
+    ) -> None:
+        self.first_layers = _layers_to_start_from(game, settings) if settings.start_from else None
+        super().__init__(game, settings, seed, opponents=opponents)
 
     @property
     def steps_per_cycle(self) -> int:
@@ -74,6 +98,8 @@ class Mmd(Learner[Agent, MmdSettings]):
     def new_agent(self, key: jax.Array) -> Agent:
         actor_key, critic_key = jax.random.split(key)
         actor = self.network(self.actions).init(actor_key)
+        if self.first_layers:
+            actor = actor._replace(params=self.network(self.actions).params(self.first_layers))
         return Agent(actor, self.network(1).init(critic_key), actor.params, jnp.int32(0))
 
     def _gather(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Sample]:
@@ -132,7 +158,9 @@ class Mmd(Learner[Agent, MmdSettings]):
         critic_weights, critic_figures = critic.descend(agent.critic, critic_loss, progress)
         step = 1 / (1 + settings.averaging * agent.updates)
         average = optax.incremental_update(actor_weights.params, agent.average, step)
-        return Agent(actor_weights, critic_weights, average, agent.updates + 1), actor_figures | critic_figures
+        return Agent(
+            actor_weights, critic_weights, average, agent.updates + 1
+        ), actor_figures | critic_figures
 
     def cycle(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Figures]:
         settings = self.settings

@@ -12,6 +12,8 @@ import optax
 from algorithms.policies import Layers
 from algorithms.settings import LearnerSettings
 
+_LAYER = "mlp/~/linear_{}"  # Haiku's name for it.
+
 
 class Weights(NamedTuple):
     params: hk.Params
@@ -54,5 +56,8 @@ class Network:
 
     def layers(self, params: hk.Params) -> Layers:
         """A copy of the weights in the form that policies store."""
-        names = [f"mlp/~/linear_{index}" for index in range(len(params))]
-        return [(jnp.array(params[name]["w"]), jnp.array(params[name]["b"])) for name in names]
+        layers = [params[_LAYER.format(index)] for index in range(len(params))]
+        return [(jnp.array(layer["w"]), jnp.array(layer["b"])) for layer in layers]
+
+    def params(self, layers: Layers) -> hk.Params:
+        return {_LAYER.format(index): {"w": w, "b": b} for index, (w, b) in enumerate(layers)}

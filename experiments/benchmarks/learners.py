@@ -87,7 +87,7 @@ def _nfsp(name: str, matches: int, seconds: float) -> Figures:
     )
     settings_type = NfspSettings if name == "nfsp" else SpielNfspSettings
     trainer, setup = _warmed_up(name, ROUND, settings_type(**common, **own))  # type: ignore[arg-type]
-    watch, decisions = Stopwatch(), []
+    watch, decisions = Stopwatch(), list[tuple[float, float]]()
     while trainer.done < trainer.budget and (watch.seconds < seconds or len(decisions) < 3):
         with watch.running():
             metrics = trainer.advance()

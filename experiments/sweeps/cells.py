@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from algorithms.storage import keep_compiled_code, replacing
-from experiments.common.cli import Given
+from experiments.common.cli import Given, split_list
 from experiments.jobs.job import make_job
 from games import InputError
+
+POLICY_FLAGS = ("opponents", "start_from")
 
 Files = dict[str, bytes]  # By path within a run's folder.
 
@@ -36,28 +38,26 @@ def run_here(cell: Cell) -> None:
 
 def pack(cell: Cell) -> tuple[Given, Files]:
     """A cell's flags, and the policy files that they name, for a worker with a disk of its own."""
-    if "opponents" not in cell.flags:
-        return cell.flags, {}
-    job = make_job(cell.flags)
     specs = {
-        spec.split("greedy:")[-1] for each in job.settings.values() for spec in getattr(each, "opponents", ())
+        spec.split("greedy:")[-1] for name in POLICY_FLAGS for spec in split_list(cell.flags.get(name, ""))
     }
-    paths = [pathlib.Path(spec) for spec in specs if pathlib.Path(spec).is_file()]
-    return cell.flags, {str(path): path.read_bytes() for path in paths}
+    return cell.flags, {
+        spec: pathlib.Path(spec).read_bytes() for spec in specs if pathlib.Path(spec).is_file()
+    }
 
 
 def run_elsewhere(flags: Given, inputs: Files) -> Files:
     """Runs a cell in a scratch folder, and returns all but its checkpoints."""
     with tempfile.TemporaryDirectory() as name:
         scratch = pathlib.Path(name)
-        opponents = flags.get("opponents", "")
-        copies = {original: scratch / f"opponent-{index}.npz" for index, original in enumerate(inputs)}
+        copies = {original: scratch / f"input-{index}.npz" for index, original in enumerate(inputs)}
+        flags = flags | {"out": str(scratch / "run")}
         for original, copy in copies.items():
             copy.write_bytes(inputs[original])
-            opponents = opponents.replace(original, str(copy))
-        run_here(
-            Cell({}, flags | {"out": str(scratch / "run")} | ({"opponents": opponents} if inputs else {}))
-        )
+            flags |= {
+                name: flags[name].replace(original, str(copy)) for name in POLICY_FLAGS if name in flags
+            }
+        run_here(Cell({}, flags))
         paths = [*(scratch / "run").glob("[!.]*.*"), *(scratch / "run").glob("policies/*.npz")]
         files = {path.relative_to(scratch / "run").as_posix(): path.read_bytes() for path in paths}
     for original, copy in copies.items():

@@ -88,7 +88,7 @@ def panels(rows: Sequence[Row]) -> list[Panel]:
 
 
 def final_table(rows: Sequence[Row]) -> list[Row]:
-    table = []
+    table: list[Row] = []
     for key, each in group(select(rows, stage="final"), "cell", "policy", "against", "metric").items():
         values, form = np.array([row["value"] for row in each]), ".1%" if key[-1] == "win_rate" else ".4g"
         figures = {"mean": values.mean(), "min": values.min(), "max": values.max()}

@@ -47,11 +47,12 @@ def run_locally(todo: Sequence[Cell], workers: int) -> Ended:
                 process.start()
                 sender.close()
                 running[receiver] = cell, process
-            for ready in multiprocessing.connection.wait(list(running)):
+            ended: list[Any] = multiprocessing.connection.wait(list(running))
+            for ready in ended:
                 cell, process = running.pop(ready)
                 error = "Its process was killed."
                 with contextlib.suppress(EOFError):
-                    error = ready.recv()  # type: ignore[union-attr]
+                    error = ready.recv()
                 process.join()
                 yield cell, error
     finally:

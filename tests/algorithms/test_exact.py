@@ -89,7 +89,8 @@ def test_line_ups(game_string, line_up, seating, expected):
     game = games.load(game_string)
     players = {spec: None if spec == "?" else algorithms.load_player(spec, game) for spec in line_up.split()}
     values = algorithms.exact_returns(game, [players[spec] for spec in line_up.split()], seating=seating)
-    assert values[0] == pytest.approx(expected, abs=1e-5)
+    like_the_first = np.array(line_up.split()) == line_up.split()[0]
+    assert np.mean(values, where=like_the_first) == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize(

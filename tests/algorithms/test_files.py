@@ -90,7 +90,12 @@ def test_foreign_files(tmp_path):
         ("nfsp", {}, {"weights_0": np.ones((3, 3))}, "not a usable policy"),
         ("nfsp", {}, {"biases_1": np.full(10, np.nan)}, "not finite"),
         ("cfr", {}, {"weights": np.ones(7)}, "not a usable policy"),
-        ("solve", {}, {"sizes": np.full((3, 2), 1), "nodes": np.ones((4, 3), np.uint8)}, "not a usable policy"),
+        (
+            "solve",
+            {},
+            {"sizes": np.full((3, 2), 1), "nodes": np.ones((4, 3), np.uint8)},
+            "not a usable policy",
+        ),
     ],
 )
 def test_files_that_do_not_add_up(tmp_path, name, header, change, phrase):

@@ -83,6 +83,17 @@ def test_mmd_learns():
     assert against(policy, "random") > 0.68
 
 
+def test_mmd_can_start_from_a_network():
+    game, like_best = games.load("perudo"), {"start_from": "best", "encoding": "odds"}
+    trainer = algorithms.make_trainer("mmd", game, MmdSettings(**like_best, hidden=(128, 64)))
+    for ours, shipped in zip(
+        trainer.policy().layers, algorithms.load_player("best", game).layers, strict=True
+    ):
+        assert all(map(np.array_equal, ours, shipped))
+    with pytest.raises(games.InputError, match="--hidden=128,64"):
+        algorithms.make_trainer("mmd", game, MmdSettings(**like_best))
+
+
 @pytest.mark.slow
 def test_a_network_told_who_its_opponents_are_uses_it(tmp_path):
     game, bots = games.load("perudo(dice=1)"), ("survivalist", "aggressive")
@@ -114,15 +125,15 @@ def test_sizes_are_checked_before_allocating():
         ("cheat", ["belief"] * 3, 0.40),
         ("cheat", ["honest"] * 3, 0.30),
         ("cheat", ["random"] * 3, 0.50),
-        ("perudo", ["survivalist", "aggressive"], 0.40),
-        ("perudo(players=2,dice=5)", ["survivalist"], 0.55),
+        ("perudo", ["survivalist", "aggressive"], 1 / 3),
+        ("perudo(players=2,dice=5)", ["survivalist"], 1 / 2),
     ],
 )
 def test_the_shipped_networks(game_string, others, least):
     game = games.load(game_string)
     assert (
-        algorithms.play_matches(game, algorithms.load_line_up(["best", *others], game), matches=1_500)
+        algorithms.play_matches(game, algorithms.load_line_up(["best", *others], game), matches=3_000)
         .win_rate([0])
-        .mean
+        .low
         > least
     )

@@ -1,11 +1,12 @@
 import csv
+import shutil
 import subprocess
 import sys
 import time
 
 import pytest
 
-from experiments.sweeps import grid
+from experiments.sweeps import cells, grid
 
 pytestmark = pytest.mark.slow
 
@@ -90,6 +91,17 @@ def test_a_cluster_outlives_a_killed_worker(command, tmp_path, request, monkeypa
     assert not any((tmp_path / name / "grid").exists() for name in workers)
     alone = command("run", *SWEEP[:3], "--iterations=2000", "--seed=2", "--out=alone")
     assert f"{found['2000', '2'] * 100:.3g} points" in alone.out
+
+
+def test_policy_files_travel_with_their_cell(command, tmp_path):
+    assert command("run", *SWEEP[:3], "--out=first").status == 0
+    flags = {"game": GAME.partition("=")[2], "preset": "quick", "algorithm": "ddqn", "matches": "300"}
+    cell = grid.make_cell(tmp_path, {}, flags | {"opponents": "greedy:./first/policies/cfr.npz"})
+    packed = cells.pack(cell)
+    shutil.rmtree(tmp_path / "first")
+    files = cells.run_elsewhere(*packed)
+    assert "policies/ddqn.npz" in files
+    assert b"greedy:./first/policies/cfr.npz" in files["results.json"]
 
 
 def test_the_quick_reproduction(command, tmp_path):
