@@ -1,7 +1,8 @@
 """Discounted CFR on one round, for up to sixteen standings at once.
 
 One term is added to the usual update: a slight pull on the regrets from the current strategy towards
-the average one. It damps the circling that slows CFR down, most of all with three or four players.
+the average one. It damps the circling that slows CFR down, most of all with three or four players,
+but holds back a move that only turns out to be good late.
 """
 
 from typing import NamedTuple
@@ -14,10 +15,10 @@ from algorithms.exact.strategies import TINY, keep_best, normalise
 from algorithms.exact.tree import Shape, Tree
 from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
 from algorithms.jit import kernel
+from algorithms.settings import SolveSettings
 
 DISCOUNT_POWER = 1.5  # Positive regret shrinks by t^1.5 / (t^1.5 + 1); negative regret is dropped.
 AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
-PULL = 0.03  # The share of the way to the average strategy that each update adds.
 TREMBLE = 1e-4  # Each move keeps this chance, divided by t, so lines off equilibrium get answers too.
 STRAY = 1e-5  # In the average, every private state counts as reached this often, so that none goes stale.
 WARM_ITERATIONS = 20  # A warm start counts as this many iterations.
@@ -32,10 +33,16 @@ class WarmStart(NamedTuple):
 
 class RoundSolver:
     def __init__(
-        self, tree: Tree, payoffs: np.ndarray, *, start: WarmStart | None = None, sample_below: float = 0.0
+        self,
+        tree: Tree,
+        payoffs: np.ndarray,
+        *,
+        start: WarmStart | None = None,
+        sample_below: float = 0.0,
+        pull: float = SolveSettings.pull,
     ) -> None:
         """`payoffs` is [seats, outcomes, standings]. For `sample_below`, see `walk`."""
-        self.tree, self.sample_below = tree, sample_below
+        self.tree, self.sample_below, self.pull = tree, sample_below, pull
         self.iterations = WARM_ITERATIONS if start else 0
         self.ledger = new_ledger(tree.entries, tree.nodes, flow=True)
         self.regrets, self.strategy = lanes.zeros(tree.entries), lanes.zeros(tree.entries)
@@ -59,7 +66,7 @@ class RoundSolver:
                 walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=self.sample_below)
                 _match_regrets(
                     tree.shape, ledger.visited, ledger.values, ledger.flow, self.regrets, self.strategy,
-                    scratch, discount, TREMBLE / t, STRAY * weight,
+                    scratch, discount, TREMBLE / t, STRAY * weight, self.pull,
                 )  # fmt: skip
         self.iterations += iterations
 
@@ -109,6 +116,7 @@ def _match_regrets(
     discount: float,
     tremble: float,
     stray: float,
+    pull: float,
 ) -> None:
     """At each visited node, spends the move values on regret, and plays in proportion to it."""
     sums = as_lanes(scratch)
@@ -131,7 +139,7 @@ def _match_regrets(
         for slot, move in enumerate(moves):
             source = move.source
             to_average = where_above(flowed[source], TINY, flow[slot] / flowed[source] - strategy[slot], 0.0)
-            regret = values[slot] - expected[source] + regretted[source] * to_average * PULL
+            regret = values[slot] - expected[source] + regretted[source] * to_average * pull
             regrets[slot] = maximum(regrets[slot] * discount + regret, 0.0)
             totals[source] += regrets[slot]
             values[slot] = repeat(0.0)

@@ -24,7 +24,6 @@ BASE_ITERATIONS = 400  # Enough for a base that mostly serves as a warm start an
 RATE = 0.6  # A round's gap falls about as iterations ** -RATE.
 MARGIN = 0.8  # The share of the target that is aimed for, leaving the rest for rounding.
 SWEEPS = 4  # Where standings recur: how often each is solved, with the values of the time before.
-SAMPLE_BELOW = 1e-4
 LARGE = 50_000  # Histories above which unlikely branches are sampled.
 
 
@@ -107,8 +106,8 @@ class Solver(Trainer):
     def _new_solver(self, standing: Standing, payoffs: np.ndarray, start: WarmStart | None) -> RoundSolver:
         tree = self._tree(standing)
         # A base is walked in full if it can be, since it must answer on lines that are never played.
-        sampled = tree.histories > (LARGE if start else VAST)
-        return RoundSolver(tree, payoffs, start=start, sample_below=SAMPLE_BELOW * sampled)
+        below = 1e-3 if tree.histories > VAST else 1e-4 if start and tree.histories > LARGE else 0.0
+        return RoundSolver(tree, payoffs, start=start, sample_below=below, pull=self.settings.pull)
 
     def _solve_base(self, kind: RoundModel) -> None:
         """Solves the kind's typical round: the average of its standings' payoffs, by how often they come."""

@@ -25,10 +25,12 @@ def versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {package: version(package) for package in packages}
 
 
-def _differences(old: Any, new: Any, name: str = "") -> Iterator[str]:
-    if isinstance(old, dict) and isinstance(new, dict) and old.keys() == new.keys():
-        for key in old:
-            yield from _differences(old[key], new[key], key)
+def _differences(old: Any, new: Any, defaults: Any, name: str = "") -> Iterator[str]:
+    """Where `old` lacks a setting, it has the default."""
+    both = isinstance(old, dict) and isinstance(new, dict)
+    if both and old.keys() <= new.keys() and (name != "algorithms" or len(old) == len(new)):
+        for key in new:
+            yield from _differences(old.get(key, defaults[key]), new[key], defaults[key], key)
     elif old != new:
         old, new = (
             ",".join(map(str, each)) if isinstance(each, dict | list) else each for each in (old, new)
@@ -68,10 +70,10 @@ class ResultsFolder:
     def write(self, results: Results) -> None:
         write_text(self.path / "results.json", json.dumps(results, indent=1) + "\n")
 
-    def claim(self, settings: dict[str, Any]) -> Results:
+    def claim(self, settings: dict[str, Any], defaults: dict[str, Any]) -> Results:
         """The results so far, if the folder is new or was made with these settings. Hold its lock first."""
         if results := self.read():
-            if difference := next(_differences(results["settings"], settings), None):
+            if difference := next(_differences(results["settings"], settings, defaults), None):
                 raise InputError(
                     f"{self.path} holds a {self.content} with {difference}. Choose another --out."
                 )

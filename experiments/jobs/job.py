@@ -71,15 +71,28 @@ class Job:
             json.dumps(options | {"algorithms": {name: vars(each) for name, each in self.settings.items()}})
         )
 
+    def defaults(self) -> dict[str, Any]:
+        """The identity with nothing set. A run from before a setting existed had its default."""
+        return Job(RunOptions(), {name: type(each)() for name, each in self.settings.items()}).identity()
+
     @property
     def name(self) -> str:
-        """Different for any two jobs with different settings."""
-        digest = hashlib.sha256(json.dumps(self.identity(), sort_keys=True).encode()).hexdigest()[:8]
+        """Different for any two jobs with different settings, and the same once more settings exist."""
+        chosen = json.dumps(_changed(self.identity(), self.defaults()), sort_keys=True)
+        digest = hashlib.sha256(chosen.encode()).hexdigest()[:8]
         return f"{self.game.get_type().short_name}-{'-'.join(self.settings)}-{digest}"
 
     @property
     def folder(self) -> pathlib.Path:
         return self.options.out or pathlib.Path("runs", self.name)
+
+
+def _changed(settings: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: _changed(value, defaults[name]) if isinstance(value, dict) else value
+        for name, value in settings.items()
+        if value != defaults[name]
+    }
 
 
 def profile_of(game: pyspiel.Game) -> Profile:

@@ -116,6 +116,7 @@ PROFILES = {
                 "epsilon_end": 0.02,
                 "epsilon_decay": 30_000.0,
             },
+            "solve": {"pull": 0.0},
             "nfsp": {**_DICE_NETWORK, "matches": 200_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
             "mmd": {
                 **_DICE_NETWORK,

@@ -24,7 +24,7 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
     }
     assessor = Assessor(job)
     with locked(folder.path):
-        results = folder.claim(job.identity())
+        results = folder.claim(job.identity(), job.defaults())
         if results["finished"]:
             return results
         results |= {"game": games.short_string(game), "training": results.get("training", {})}

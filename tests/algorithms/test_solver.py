@@ -22,14 +22,14 @@ def solve(game_string, **settings):
 
 
 @pytest.mark.parametrize(
-    ("game_string", "value"),
+    ("game_string", "pull", "value"),
     [
-        ("liar_bar(players=2,roulette=off)", 0.473508),
-        pytest.param("perudo(players=2,dice=1,exact=False,bidding=plain)", 251 / 516, marks=slow),
+        ("liar_bar(players=2,roulette=off)", 0.03, 0.473508),
+        pytest.param("perudo(players=2,dice=1,exact=False,bidding=plain)", 0.0, 251 / 516, marks=slow),
     ],
 )
-def test_known_values(game_string, value):
-    found = solve(game_string, target=5e-6, max_iterations=5_000)
+def test_known_values(game_string, pull, value):
+    found = solve(game_string, target=5e-6, max_iterations=10_000, pull=pull)
     assert found.exploitability < 1e-5
     assert found.on_policy[0] == pytest.approx(value, abs=1e-5)
 

@@ -83,6 +83,7 @@ def test_a_used_folder_is_never_overwritten(command, tmp_path):
     assert command("run", *CFR, "--out=here").out == first.out
     command("run", *CFR, "--out=here", "--seed=1").refuses("seed 0, not 1")
     command("run", *CFR, "--out=here", "--iterations=7").refuses("iterations 2000, not 7")
+    command("run", *CFR, "--out=here", "--algorithm=cfr,nfsp").refuses("algorithms cfr, not cfr,nfsp")
     command("run", *CFR, "--out=here/policies").refuses("other files")
     with locked(tmp_path / "here"):
         command("run", *CFR, "--out=here").refuses("Another run")
