@@ -18,4 +18,4 @@ def thread_count() -> int:
 
 def in_threads(function: Callable[[A], B], items: Iterable[A]) -> list[B]:
     with concurrent.futures.ThreadPoolExecutor(thread_count()) as pool:
-        return list(pool.map(function, items))
+        return list(pool.map(function, items))  # After an error or Ctrl-C, `map` cancels what is waiting.

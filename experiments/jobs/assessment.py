@@ -7,6 +7,7 @@ from typing import Any
 
 import games
 from algorithms.catalogue import ALGORITHMS
+from algorithms.exact.threads import in_threads
 from algorithms.exact.tree import TooLargeError
 from algorithms.exploitability import Exploitability, exact_exploitability
 from algorithms.matches import is_batched, play_matches
@@ -87,14 +88,18 @@ class Assessor:
             for others in self.baselines
             + [[other] * seats for other in (*self.shipped, *players) if other not in family]
         ] + [[spec, *others] for spec in self.shipped for others in self.baselines]
-        match_ups, exploitability = [], {}
+        exploitability = {}
+
+        def match_up(line_up: Sequence[str]) -> dict[str, Any]:
+            score = self.play(line_up, players, self.options.eval_matches, "final")
+            value, *interval = getattr(score, self.metric)([0])
+            counts = {"matches": score.matches, "capped": score.capped, "places": score.places.tolist()}
+            bar.update()
+            return {"players": line_up, self.metric: value, "interval": interval, **counts}
+
         with progress_bar("match-ups", len(line_ups), unit="tables", show=show_progress) as bar:
-            for line_up in line_ups:
-                score = self.play(line_up, players, self.options.eval_matches, "final")
-                value, *interval = getattr(score, self.metric)([0])
-                counts = {"matches": score.matches, "capped": score.capped, "places": score.places.tolist()}
-                match_ups.append({"players": line_up, self.metric: value, "interval": interval, **counts})
-                bar.update()
+            batched = is_batched(self.game, [*players.values(), *self.known.values()])
+            match_ups = in_threads(match_up, line_ups) if batched else list(map(match_up, line_ups))
         with progress_bar("exact best responses", len(players), unit="policies", show=show_progress) as bar:
             for name, player in players.items():
                 if exact := self._exact(player, self.options.exact_seconds):

@@ -33,7 +33,7 @@ class RunOptions(Settings):
     out: pathlib.Path | None = setting(
         None, "The run's folder; by default under runs/. A used one is continued."
     )
-    eval_matches: int = setting(10_000, "Matches for each final match-up; fewer on `cheat`.", 1, 10**8)
+    eval_matches: int = setting(10_000, "Matches for each final match-up; some games set another.", 1, 10**8)
     curve_points: int = setting(10, "How often to evaluate during training.", 0, 200)
     exact_seconds: float = setting(
         30.0, "Exact exploitability is measured where it should take less than this.", 0, 10**6

@@ -156,10 +156,10 @@ PROFILES = {
         algorithms=("cfr", "nfsp"),
         baselines=(("random",), ("heuristic",)),
         default={
-            "nfsp": {**_BAR_INPUTS, "matches": 150_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
+            "nfsp": {**_BAR_INPUTS, "matches": 80_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
             "ddqn": {**_BAR_INPUTS, "matches": 100_000},
             "mmd": {
-                "matches": 400_000,
+                "matches": 200_000,
                 "epochs": 1,
                 "rollout": 32,
                 "learning_rate": 3e-3,
@@ -168,6 +168,7 @@ PROFILES = {
             },
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
+        options={"eval_matches": 5_000},
     ),
 }
 

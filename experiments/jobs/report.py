@@ -51,8 +51,7 @@ def _match_ups(results: Results) -> Section:
     chart = charts.bars(groups, even=wins / len(results["match_ups"][0]["players"]), percent=wins)
     text = (
         "One seat against the rest, seats shuffled, on fresh seeds, with 95% intervals. The dashed line is "
-        "an even "
-        "share. A policy marked greedy always takes its likeliest action."
+        "an even share. A policy marked greedy always takes its likeliest action."
     )
     return Section("Match-ups", text, chart, match_up_table(results))
 

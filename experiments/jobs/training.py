@@ -1,5 +1,6 @@
 """Taking one algorithm through its budget, with curves and checkpoints."""
 
+import concurrent.futures
 import contextlib
 import os
 import pathlib
@@ -9,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from algorithms.policies import Policy
 from algorithms.progress import progress_bar, tell
 from algorithms.storage import read_arrays, write_arrays
 from algorithms.trainer import Player, Trainer
@@ -60,10 +62,27 @@ def train(
     curve_points: int,
     show_progress: bool,
 ) -> History:
-    """Trains from the checkpoint if there is one. Seconds count training alone, compiling included."""
+    """Trains from the checkpoint if there is one. Seconds count training alone, compiling included.
+
+    Training goes on while a point of the curves is measured, on another core.
+    """
     history, seconds = _restore(trainer, checkpoint) if checkpoint.exists() else ([], 0.0)
 
+    measuring: list[concurrent.futures.Future[History]] = []
+
+    def stamped(rows: History, step: int, seconds: float) -> History:
+        return [{"step": step, "seconds": round(seconds, 3), **row} for row in rows]
+
+    def point(player: Player, step: int, seconds: float) -> History:
+        return stamped(measure(player, step), step, seconds)
+
+    def catch_up() -> None:
+        while measuring:
+            history.extend(measuring.pop().result())
+        history.sort(key=lambda row: row["step"])
+
     def save() -> None:
+        catch_up()
         if (snapshot := trainer.snapshot()) is not None:
             header = {
                 "content": "checkpoint",
@@ -83,19 +102,20 @@ def train(
     with (
         progress_bar(name, trainer.budget, unit=trainer.unit, done=trainer.done, show=show_progress) as bar,
         _deferred_interrupt() as interrupted,
+        concurrent.futures.ThreadPoolExecutor(1) as aside,
     ):
         while (before := trainer.done) < trainer.budget:
             started = time.perf_counter()
             metrics = trainer.advance()
             seconds += time.perf_counter() - started
-            rows = [
-                {"metric": key, "value": float(value)}
-                for key, value in metrics.items()
-                if passed(LOGGED_STEPS, before)
-            ]
+            if passed(LOGGED_STEPS, before):
+                rows = [{"metric": key, "value": float(value)} for key, value in metrics.items()]
+                history += stamped(rows, trainer.done, seconds)
             if trainer.anytime and passed(curve_points, before):
-                rows += measure(trainer.policy(), trainer.done)
-            history += [{"step": trainer.done, "seconds": round(seconds, 3), **row} for row in rows]
+                catch_up()
+                measuring.append(aside.submit(point, player := trainer.policy(), trainer.done, seconds))
+                if not isinstance(player, Policy):  # OpenSpiel's solvers share their tree with the measuring.
+                    catch_up()
             bar.update(trainer.done - before)
             if (
                 interrupted.is_set()
