@@ -17,7 +17,7 @@ from algorithms.progress import progress_bar, tell
 from games.core.rounds import MatchModel, Standing
 
 # For estimates, on a server core of 2025: a walk's time a node, and a policy's time an entry of 16 lanes.
-SECONDS_PER_NODE, SECONDS_PER_ENTRY, SECONDS_PER_WEIGHT = 5e-7, 1e-6, 2e-10
+SECONDS_PER_NODE, SECONDS_PER_ENTRY, SECONDS_PER_WEIGHT = 5e-7, 1e-6, 5e-10
 SETTLED = 1e-7  # Where standings recur, values are iterated until they move less than this.
 
 # Receives standings, their tree, and the [entries, lanes] strategy and best-response move values.
