@@ -1,6 +1,7 @@
 """Matches between policies on the batch engine, thousands at a time."""
 
 import functools
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +13,9 @@ from algorithms.policies import Policy, sample
 from algorithms.scores import Score
 from games.core.engine import Engine, Table, select
 
-TABLES = 1024
+# How many tables play at once, by the most matches that they are used for. Many tables spread XLA's cost for
+# each operation, but stand idle while the last matches finish; and each size has to be compiled.
+TABLES = {256: 64, 50_000: 1024, math.inf: 8192}
 STEPS_PER_VISIT = 16  # How long the tables play before finished ones are counted and cleared.
 
 # Called with who sat where, the OpenSpiel history, and the returns by seat.
@@ -86,7 +89,7 @@ def play(
     """Plays exactly `matches` matches. Each one that starts is finished, so long ones are not left out."""
     policies, uses = distinct(line_up)
     rng, score = np.random.default_rng(seed), Score(len(line_up))
-    count = TABLES if matches > TABLES // 4 else TABLES // 16
+    count = next(tables for most, tables in TABLES.items() if matches <= most)
     current = _deal(engine, count, jax.random.key(rng.integers(2**31)))
     sitting, busy = np.zeros((count, len(line_up)), int), np.zeros(count, bool)
     histories: list[list[int]] = [[] for _ in range(count)]

@@ -1,10 +1,16 @@
 """Random play on each batch engine, and in pyspiel."""
 
 import random
+import statistics
+import time
+
+import numpy as np
 
 import algorithms
 import games
-from experiments.benchmarks.harness import Figures, Stopwatch, compared, isolated, rate
+from algorithms import arena
+from algorithms.seating import arrangements
+from experiments.benchmarks.harness import Figures, compared, isolated, rate
 
 ONE_DIE = "perudo(players=2,dice=1,exact=False,bidding=plain)"  # The rules of OpenSpiel's `liars_dice`.
 MATCHES = {
@@ -17,18 +23,24 @@ MATCHES = {
 
 
 def play_batched(game_string: str, matches: int) -> Figures:
-    game = games.load(game_string)
-    line_up = algorithms.load_line_up(["random"] * game.num_players(), game)
-    with (setup := Stopwatch()).running():
-        algorithms.play_matches(game, line_up, matches=300)
-    with (watch := Stopwatch()).running():
-        score = algorithms.play_matches(game, line_up, matches=matches)
-    speed = {
-        "decisions a second": score.decisions / watch.seconds,
+    """The arena reports after each of its equal spells of play. The first also compiles."""
+    game, reports = games.load(game_string), [time.perf_counter()]
+    score = arena.play(
+        games.kit(game).engine,
+        algorithms.load_line_up(["random"] * game.num_players(), game),
+        arrangements("shuffled", game.num_players()),
+        matches=matches,
+        seed=0,
+        progress=lambda finished: reports.append(time.perf_counter()),
+    )
+    first, *rest = spells = np.diff(reports)
+    seconds = statistics.fmean(rest) * len(spells)
+    return {
+        "decisions a second": score.decisions / seconds,
         "matches": matches,
-        "seconds": watch.seconds,
+        "seconds": seconds,
+        "compile seconds": first,
     }
-    return speed | {"compile seconds": setup.seconds}
 
 
 def _play_in_pyspiel(game_string: str, seconds: float) -> Figures:
