@@ -13,7 +13,7 @@ from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
 from algorithms.exact.strategies import TINY, keep_best, normalise
 from algorithms.exact.tree import Shape, Tree
-from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
+from algorithms.exact.walk import new_ledger, new_path, showdown_payoffs, walk
 from algorithms.jit import kernel
 from algorithms.settings import SolveSettings
 
@@ -58,12 +58,13 @@ class RoundSolver:
         self.payoffs = [showdown_payoffs(tree, own) for own in scaled]
 
     def iterate(self, iterations: int) -> None:
-        tree, scratch = self.tree, lanes.zeros(4, self.tree.shape.deal.shape[1])
+        tree, below = self.tree, self.sample_below
+        path, scratch = new_path(tree), lanes.zeros(4, tree.shape.deal.shape[1])
         for t in range(self.iterations + 1, self.iterations + iterations + 1):
             discount, weight = t**DISCOUNT_POWER / (t**DISCOUNT_POWER + 1), float(t) ** AVERAGE_POWER
             for hero, payoffs in enumerate(self.payoffs):
                 ledger = self.ledger._replace(weight=weight, walk=t * tree.seats + hero)
-                walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=self.sample_below)
+                walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=below, path=path)
                 _match_regrets(
                     tree.shape, ledger.visited, ledger.values, ledger.flow, self.regrets, self.strategy,
                     scratch, discount, TREMBLE / t, STRAY * weight, self.pull,

@@ -106,7 +106,9 @@ class Solver(Trainer):
     def _new_solver(self, standing: Standing, payoffs: np.ndarray, start: WarmStart | None) -> RoundSolver:
         tree = self._tree(standing)
         # A base is walked in full if it can be, since it must answer on lines that are never played.
-        below = 1e-3 if tree.histories > VAST else 1e-4 if start and tree.histories > LARGE else 0.0
+        below = 1e-4 if start and tree.histories > LARGE else 0.0
+        if tree.histories > VAST:
+            below = 1e-3
         return RoundSolver(tree, payoffs, start=start, sample_below=below, pull=self.settings.pull)
 
     def _solve_base(self, kind: RoundModel) -> None:
@@ -154,10 +156,9 @@ class Solver(Trainer):
     def advance(self) -> Metrics:
         """Solves a group of standings on each core."""
         position = self._done % len(self.sweep)
+        level = self.sweep[position][0]
         wave = [
-            group
-            for level, group in self.sweep[position:][: 2 * thread_count()]
-            if level == self.sweep[position][0]
+            group for its_level, group in self.sweep[position:][: 2 * thread_count()] if its_level == level
         ]
         for kind in dict.fromkeys(self.model.round(group[0]) for group in wave):
             if kind not in self.starts:
@@ -168,9 +169,8 @@ class Solver(Trainer):
             self.odds.update(zip(group, solved.odds, strict=True))
             self.gaps.update(zip(group, solved.gaps, strict=True))
         self._done += len(wave)
-        if self.sweep[self._done % len(self.sweep)][0] != self.sweep[position][0] or not self._done % len(
-            self.sweep
-        ):
+        following = self._done % len(self.sweep)
+        if not following or self.sweep[following][0] != level:
             self.values = self.chain.settle(self.odds)
         gap = sum(self.chain.visits[each] * gap for each, gap in self.gaps.items()) / len(self.model.start)
         return {"iterations": max(solved.iterations for solved in results), "estimated_exploitability": gap}

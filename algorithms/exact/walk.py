@@ -38,7 +38,7 @@ def new_ledger(entries: int, nodes: int, *, flow: bool = False) -> Ledger:
 NO_LEDGER = new_ledger(0, 0)
 
 
-class _Path(NamedTuple):
+class Path(NamedTuple):
     """The explicit stack. Reaches live in rows: one a seat for the deal, then one a depth for its mover."""
 
     node: np.ndarray  # [depth]
@@ -54,10 +54,10 @@ class _Path(NamedTuple):
     worth: np.ndarray  # [2, sums of tallies] likewise
 
 
-def _new_path(tree: Tree) -> _Path:
+def new_path(tree: Tree) -> Path:
     depth, width = tree.depth + 2, tree.shape.deal.shape[1]
     rows = tree.seats + depth
-    return _Path(
+    return Path(
         node=np.zeros(depth, np.uint32),
         edge=np.zeros(depth, np.uint32),
         mover=np.zeros(depth, np.uint32),
@@ -93,6 +93,7 @@ def walk(
     ledger: Ledger = NO_LEDGER,
     sample_below: float = 0.0,
     line: Sequence[int] = (),
+    path: Path | None = None,
 ) -> np.ndarray:
     """The hero's expected payoff in each lane.
 
@@ -108,9 +109,10 @@ def walk(
         sample_below: A branch that opponents reach with a lower chance than this is walked only now and
             then, and scaled up to stay unbiased. At 0 the result is exact.
         line: The signs of the first moves, if only what follows them is to be walked.
+        path: Memory to work in. On a small tree, making it anew takes a fifth of the time.
     """
-    path, seats = _new_path(tree), tree.seats
-    seated = np.zeros(seats, np.uint32) if seated is None else seated.astype(np.uint32)
+    path = path or new_path(tree)
+    seated = np.zeros(tree.seats, np.uint32) if seated is None else seated.astype(np.uint32)
     task = _Task(strategies, seated, payoffs, hero, respond, sample_below, np.array(line, np.uint32))
     if not _walk(tree.shape, task, path, ledger, MAX_VISITS):
         raise TooLargeError(
@@ -128,7 +130,7 @@ def showdown_payoffs(tree: Tree, by_outcome: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: int) -> bool:
+def _walk(shape: Shape, task: _Task, path: Path, ledger: Ledger, max_visits: int) -> bool:
     task = _Task(
         as_lanes(task.strategies),
         task.seated,
@@ -138,7 +140,7 @@ def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: in
         task.sample_below,
         task.line,
     )
-    path = _Path(
+    path = Path(
         path.node, path.edge, path.mover, path.row,
         as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
         as_lanes(path.value), as_lanes(path.exposure), as_lanes(path.counts), as_lanes(path.worth),
@@ -179,16 +181,16 @@ def _walk(shape: Shape, task: _Task, path: _Path, ledger: Ledger, max_visits: in
 
 
 @inlined
-def _deal(shape: Shape, path: _Path) -> None:
+def _deal(shape: Shape, path: Path) -> None:
     for seat in range(len(shape.deal)):
-        path.row[0, seat] = seat
+        path.row[0, seat], path.mass[seat] = seat, repeat(0.0)
         for private in range(shape.widths[0, seat]):
             path.reach[seat, private] = repeat(shape.deal[seat, private])
             path.mass[seat] += path.reach[seat, private]
 
 
 @inlined
-def _arrive(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int, node: int) -> None:
+def _arrive(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int, node: int) -> None:
     here = shape.situations[shape.situation[node]]
     path.node[depth], path.edge[depth] = node, here.first_edge
     choosing = here.actor == task.hero
@@ -205,7 +207,7 @@ def _arrive(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int, 
 
 
 @inlined
-def _add_flow(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int, node: int) -> None:
+def _add_flow(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int, node: int) -> None:
     here = shape.situations[shape.situation[node]]
     reach, strategy = path.reach[path.row[depth, here.actor]], task.strategies[task.seated[here.actor]]
     for index in range(here.first_move, here.end_move):
@@ -214,7 +216,7 @@ def _add_flow(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int
 
 
 @inlined
-def _follow(shape: Shape, task: _Task, path: _Path, depth: int, child: int, walk: int) -> bool:
+def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk: int) -> bool:
     """Carries the reaches along the current edge, and says whether what lies beyond needs walking."""
     node, seats = path.node[depth], len(shape.deal)
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
@@ -262,7 +264,7 @@ def _coin(child: int, node: int, walk: int) -> float:
 
 
 @inlined
-def _showdown(shape: Shape, task: _Task, path: _Path, depth: int, showdown: int) -> None:
+def _showdown(shape: Shape, task: _Task, path: Path, depth: int, showdown: int) -> None:
     """Values a call made at `depth`, by summing the opponents' tallies out of the payoffs one by one."""
     hero, accused = task.hero, path.mover[depth]
     payoffs = task.payoffs[shape.situations[showdown].odds]
@@ -289,7 +291,7 @@ def _showdown(shape: Shape, task: _Task, path: _Path, depth: int, showdown: int)
 
 
 @inlined
-def _sum_out(shape: Shape, path: _Path, showdown: int, seat: int, reach: Lanes, worth: Lanes) -> None:
+def _sum_out(shape: Shape, path: Path, showdown: int, seat: int, reach: Lanes, worth: Lanes) -> None:
     for tally in range(len(path.counts)):
         path.counts[tally] = repeat(0.0)
     for private in range(shape.widths[showdown, seat]):
@@ -308,7 +310,7 @@ def _convolve(counts: Lanes, worth: Lanes) -> None:
 
 
 @inlined
-def _collect(shape: Shape, task: _Task, path: _Path, ledger: Ledger, depth: int) -> None:
+def _collect(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int) -> None:
     """Brings the values from beyond the current edge back to its node."""
     node = path.node[depth]
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]

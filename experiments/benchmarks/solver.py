@@ -17,13 +17,12 @@ CHECK_EVERY = 25
 
 
 def _race(
-    iterate: Callable[[], object], gap: Callable[[], float], target: float, setup: Stopwatch
+    iterate: Callable[[int], object], gap: Callable[[], float], target: float, setup: Stopwatch
 ) -> Figures:
     watch, iterations = Stopwatch(), 0
     while not iterations or gap() > target:
         with watch.running():
-            for _ in range(CHECK_EVERY):
-                iterate()
+            iterate(CHECK_EVERY)
         iterations += CHECK_EVERY
     return {"iterations": iterations, "seconds": watch.seconds, "compile or set-up seconds": setup.seconds}
 
@@ -39,7 +38,7 @@ def _ours(game_string: str, target: float) -> Figures:
         tree = build_tree(model.round(model.start), game.num_distinct_actions())
         RoundSolver(tree, payoffs).iterate(1)
         solver = RoundSolver(tree, payoffs)
-    return _race(lambda: solver.iterate(1), lambda: solver.gaps(solver.average())[0], target, setup)
+    return _race(solver.iterate, lambda: solver.gaps(solver.average())[0], target, setup)
 
 
 def _cpp(game_string: str, target: float) -> Figures:
@@ -47,7 +46,7 @@ def _cpp(game_string: str, target: float) -> Figures:
         game = pyspiel.convert_to_cached_tree(games.load(game_string))
         solver = pyspiel.CFRPlusSolver(game)
     return _race(
-        solver.evaluate_and_update_policy,
+        lambda count: [solver.evaluate_and_update_policy() for _ in range(count)],
         lambda: pyspiel.nash_conv(game, solver.average_policy()),
         target,
         setup,
