@@ -43,7 +43,6 @@ class ResultsFolder:
     """A folder whose results.json says what was asked for, so that it is never reused for anything else."""
 
     path: pathlib.Path
-    content: str = "run"
 
     def policy(self, algorithm: str) -> pathlib.Path:
         return self.path / "policies" / f"{algorithm}.npz"
@@ -57,15 +56,13 @@ class ResultsFolder:
         try:
             results = json.loads(path.read_bytes())
             check_version(path, results)
-            if results["content"] == self.content and {"settings", "finished"} <= results.keys():
+            if results["content"] == "run" and {"settings", "finished"} <= results.keys():
                 return results
         except InputError:
             raise
         except (KeyError, TypeError, ValueError):
             pass
-        raise InputError(
-            f"{path} is damaged, or is not from a {self.content} of this project. Choose another --out."
-        )
+        raise InputError(f"{path} is damaged, or is not from a run of this project. Choose another --out.")
 
     def write(self, results: Results) -> None:
         write_text(self.path / "results.json", json.dumps(results, indent=1) + "\n")
@@ -74,13 +71,11 @@ class ResultsFolder:
         """The results so far, if the folder is new or was made with these settings. Hold its lock first."""
         if results := self.read():
             if difference := next(_differences(results["settings"], settings, defaults), None):
-                raise InputError(
-                    f"{self.path} holds a {self.content} with {difference}. Choose another --out."
-                )
+                raise InputError(f"{self.path} holds a run with {difference}. Choose another --out.")
         elif any(not entry.name.startswith(".") for entry in self.path.iterdir()):
             raise InputError(f"{self.path} has other files in it. Choose a new or empty --out.")
         else:
-            header = {"format_version": FORMAT_VERSION, "content": self.content, "finished": False}
+            header = {"format_version": FORMAT_VERSION, "content": "run", "finished": False}
             self.write(results := header | {"settings": settings, "versions": versions()})
         for pattern in (".*.partial", "policies/.*.partial", "checkpoints/.*.partial"):
             for left_by_a_kill in self.path.glob(pattern):

@@ -13,13 +13,14 @@ from typing import Any
 from algorithms.policies import Policy
 from algorithms.progress import progress_bar, tell
 from algorithms.storage import read_arrays, write_arrays
-from algorithms.trainer import Player, Trainer
+from algorithms.trainer import Metrics, Player, Trainer
 from games import InputError
 
 CHECKPOINT_SECONDS = 20.0
 LOGGED_STEPS = 100  # However long the run, so that a checkpoint never grows.
 
 History = list[dict[str, Any]]  # Rows of step, seconds, metric, value and perhaps low and high.
+Measure = Callable[[Player, int], History]  # A point of the curves, for a policy at a step.
 
 
 @contextlib.contextmanager
@@ -43,7 +44,41 @@ def _deferred_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, previous)
 
 
+class _Log:
+    """The history so far. A point of the curves is measured on another core, while training goes on."""
+
+    def __init__(self, measure: Measure, rows: History, seconds: float) -> None:
+        self.measure, self.rows, self.seconds = measure, rows, seconds
+        self._aside = concurrent.futures.ThreadPoolExecutor(1)
+        self._pending: list[tuple[dict[str, Any], concurrent.futures.Future[History]]] = []
+
+    def _stamp(self, step: int) -> dict[str, Any]:
+        return {"step": step, "seconds": round(self.seconds, 3)}
+
+    def add_metrics(self, metrics: Metrics, step: int) -> None:
+        self.rows += [self._stamp(step) | {"metric": key, "value": float(metrics[key])} for key in metrics]
+
+    def add_point(self, player: Player, step: int) -> None:
+        self.complete()
+        self._pending.append((self._stamp(step), self._aside.submit(self.measure, player, step)))
+        if not isinstance(player, Policy):  # OpenSpiel's solvers share their tree with the measuring.
+            self.complete()
+
+    def complete(self) -> History:
+        """Waits for the point that is being measured."""
+        while self._pending:
+            stamp, point = self._pending.pop()
+            self.rows += [stamp | row for row in point.result()]
+        self.rows.sort(key=lambda row: row["step"])
+        return self.rows
+
+    def close(self) -> None:
+        self._aside.shutdown()
+
+
 def _restore(trainer: Trainer, path: pathlib.Path) -> tuple[History, float]:
+    if not path.exists():
+        return [], 0.0
     header, arrays = read_arrays(path, "checkpoint")
     try:
         trainer.restore(arrays)
@@ -52,83 +87,52 @@ def _restore(trainer: Trainer, path: pathlib.Path) -> tuple[History, float]:
         raise InputError(f"{path} does not fit this run. Remove it to train from the start.") from None
 
 
+def _save(trainer: Trainer, path: pathlib.Path, log: _Log, **about: str) -> None:
+    if (snapshot := trainer.snapshot()) is not None:
+        header = {"content": "checkpoint", **about, "history": log.complete(), "seconds": log.seconds}
+        write_arrays(path, header, snapshot, compress=trainer.done >= trainer.budget)
+
+
+def _passed(trainer: Trainer, marks: int, before: int) -> bool:
+    """Whether the last step passed one of so many marks, spread evenly over the budget."""
+    return trainer.done * marks // trainer.budget > before * marks // trainer.budget
+
+
 def train(
     name: str,
     trainer: Trainer,
     checkpoint: pathlib.Path,
     *,
     game: str,
-    measure: Callable[[Player, int], History],
+    measure: Measure,
     curve_points: int,
     show_progress: bool,
 ) -> History:
-    """Trains from the checkpoint if there is one. Seconds count training alone, compiling included.
-
-    Training goes on while a point of the curves is measured, on another core.
-    """
-    history, seconds = _restore(trainer, checkpoint) if checkpoint.exists() else ([], 0.0)
-
-    measuring: list[concurrent.futures.Future[History]] = []
-
-    def stamped(rows: History, step: int, seconds: float) -> History:
-        return [{"step": step, "seconds": round(seconds, 3), **row} for row in rows]
-
-    def point(player: Player, step: int, seconds: float) -> History:
-        return stamped(measure(player, step), step, seconds)
-
-    def catch_up() -> None:
-        while measuring:
-            history.extend(measuring.pop().result())
-        history.sort(key=lambda row: row["step"])
-
-    def save() -> None:
-        catch_up()
-        if (snapshot := trainer.snapshot()) is not None:
-            header = {
-                "content": "checkpoint",
-                "game": game,
-                "algorithm": name,
-                "history": history,
-                "seconds": seconds,
-            }
-            write_arrays(checkpoint, header, snapshot, compress=trainer.done >= trainer.budget)
-
-    def passed(marks: int, before: int) -> bool:
-        return trainer.done * marks // trainer.budget > before * marks // trainer.budget
-
+    """Trains from the checkpoint if there is one. Seconds count training alone, compiling included."""
+    log = _Log(measure, *_restore(trainer, checkpoint))
     if trainer.done and show_progress:
         tell(f"{name}: continuing from {trainer.done:,} {trainer.unit}.")
-    saved = time.monotonic()
+    save_by = time.monotonic() + CHECKPOINT_SECONDS
     with (
         progress_bar(name, trainer.budget, unit=trainer.unit, done=trainer.done, show=show_progress) as bar,
         _deferred_interrupt() as interrupted,
-        concurrent.futures.ThreadPoolExecutor(1) as aside,
+        contextlib.closing(log),
     ):
         while (before := trainer.done) < trainer.budget:
             started = time.perf_counter()
             metrics = trainer.advance()
-            seconds += time.perf_counter() - started
-            if passed(LOGGED_STEPS, before):
-                rows = [{"metric": key, "value": float(value)} for key, value in metrics.items()]
-                history += stamped(rows, trainer.done, seconds)
-            if trainer.anytime and passed(curve_points, before):
-                catch_up()
-                measuring.append(aside.submit(point, player := trainer.policy(), trainer.done, seconds))
-                if not isinstance(player, Policy):  # OpenSpiel's solvers share their tree with the measuring.
-                    catch_up()
+            log.seconds += time.perf_counter() - started
+            if _passed(trainer, LOGGED_STEPS, before):
+                log.add_metrics(metrics, trainer.done)
+            if trainer.anytime and _passed(trainer, curve_points, before):
+                log.add_point(trainer.policy(), trainer.done)
             bar.update(trainer.done - before)
-            if (
-                interrupted.is_set()
-                or trainer.done >= trainer.budget
-                or time.monotonic() > saved + CHECKPOINT_SECONDS
-            ):
-                save()
-                saved = time.monotonic()
-            if interrupted.is_set():
-                kept = (
-                    f"saved at {trainer.done:,} {trainer.unit}"
-                    if checkpoint.exists()
-                    else "cannot be saved part-way"
-                )
+            stopping = interrupted.is_set()
+            if stopping or trainer.done >= trainer.budget or time.monotonic() > save_by:
+                _save(trainer, checkpoint, log, game=game, algorithm=name)
+                save_by = time.monotonic() + CHECKPOINT_SECONDS
+            if stopping:
+                saved = f"saved at {trainer.done:,} {trainer.unit}"
+                kept = saved if checkpoint.exists() else "cannot be saved part-way"
                 raise KeyboardInterrupt(f"Interrupted; {name} {kept}. The same command continues the run.")
-    return history
+        return log.complete()
