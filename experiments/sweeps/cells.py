@@ -36,14 +36,23 @@ def run_here(cell: Cell) -> None:
     run_job(make_job(cell.flags))
 
 
+def _specs(flags: Given) -> dict[str, list[tuple[str, str]]]:
+    """The policy specs in each flag, as any `greedy:` and the rest."""
+    return {
+        name: [
+            (spec.removesuffix(rest := spec.split("greedy:")[-1]), rest) for spec in split_list(flags[name])
+        ]
+        for name in POLICY_FLAGS
+        if name in flags
+    }
+
+
 def pack(cell: Cell) -> tuple[Given, Files]:
     """A cell's flags, and the policy files that they name, for a worker with a disk of its own."""
-    specs = {
-        spec.split("greedy:")[-1] for name in POLICY_FLAGS for spec in split_list(cell.flags.get(name, ""))
+    paths = {
+        rest: pathlib.Path(rest).expanduser() for specs in _specs(cell.flags).values() for _, rest in specs
     }
-    return cell.flags, {
-        spec: pathlib.Path(spec).read_bytes() for spec in specs if pathlib.Path(spec).is_file()
-    }
+    return cell.flags, {spec: path.read_bytes() for spec, path in paths.items() if path.is_file()}
 
 
 def run_elsewhere(flags: Given, inputs: Files) -> Files:
@@ -51,13 +60,13 @@ def run_elsewhere(flags: Given, inputs: Files) -> Files:
     with tempfile.TemporaryDirectory() as name:
         scratch = pathlib.Path(name)
         copies = {original: scratch / f"input-{index}.npz" for index, original in enumerate(inputs)}
-        flags = flags | {"out": str(scratch / "run")}
         for original, copy in copies.items():
             copy.write_bytes(inputs[original])
-            flags |= {
-                name: flags[name].replace(original, str(copy)) for name in POLICY_FLAGS if name in flags
-            }
-        run_here(Cell({}, flags))
+        moved = {
+            name: ",".join(f"{prefix}{copies.get(rest, rest)}" for prefix, rest in specs)
+            for name, specs in _specs(flags).items()
+        }
+        run_here(Cell({}, flags | moved | {"out": str(scratch / "run")}))
         paths = [*(scratch / "run").glob("[!.]*.*"), *(scratch / "run").glob("policies/*.npz")]
         files = {path.relative_to(scratch / "run").as_posix(): path.read_bytes() for path in paths}
     for original, copy in copies.items():

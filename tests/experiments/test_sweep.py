@@ -96,7 +96,8 @@ def test_a_cluster_outlives_a_killed_worker(command, tmp_path, request, monkeypa
 def test_policy_files_travel_with_their_cell(command, tmp_path):
     assert command("run", *SWEEP[:3], "--out=first").status == 0
     flags = {"game": GAME.partition("=")[2], "preset": "quick", "algorithm": "ddqn", "matches": "300"}
-    cell = grid.make_cell(tmp_path, {}, flags | {"opponents": "greedy:./first/policies/cfr.npz"})
+    one_inside_the_other = "greedy:./first/policies/cfr.npz,first/policies/cfr.npz"
+    cell = grid.make_cell(tmp_path, {}, flags | {"opponents": one_inside_the_other})
     packed = cells.pack(cell)
     shutil.rmtree(tmp_path / "first")
     files = cells.run_elsewhere(*packed)
