@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from algorithms.catalogue import ALGORITHMS, make_trainer
+    from algorithms.exact.analysis import RoundAnalysis
     from algorithms.exploitability import exact_exploitability, exact_returns
     from algorithms.matches import play_matches
     from algorithms.policy_files import save_policy
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ALGORITHMS",
+    "RoundAnalysis",
     "exact_exploitability",
     "exact_returns",
     "load_bot",
@@ -29,9 +31,16 @@ __all__ = [
 ]
 
 
+_MODULES = ("catalogue", "policy_files", "specs", "matches", "exploitability", "responders", "exact.analysis")
+
+
 def __getattr__(name: str) -> Any:
     if name in __all__:
-        for module in ("catalogue", "policy_files", "specs", "matches", "exploitability", "responders"):
+        for module in _MODULES:
             if found := getattr(importlib.import_module(f"algorithms.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'algorithms' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pyspiel
 
-from algorithms import settings
+from algorithms import settings as ours
 from algorithms.openspiel import settings as spiel
+from algorithms.settings import Settings
 from games.core.errors import InputError, check_name
 
 if TYPE_CHECKING:
@@ -14,17 +15,17 @@ if TYPE_CHECKING:
 
 
 class Algorithm(NamedTuple):
-    settings: type[settings.Settings]
+    settings: type[Settings]
     factory: str  # A function of (game, settings, seed) that returns a `Trainer`.
     report_greedy: bool = False  # Whether its likeliest actions make a player worth reporting apart.
 
 
 ALGORITHMS = {
-    "cfr": Algorithm(settings.CfrSettings, "algorithms.cfr:make_cfr", report_greedy=True),
-    "nfsp": Algorithm(settings.NfspSettings, "algorithms.learning.nfsp:Nfsp", report_greedy=True),
-    "ddqn": Algorithm(settings.DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
-    "mmd": Algorithm(settings.MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
-    "solve": Algorithm(settings.SolveSettings, "algorithms.exact.solver:make_solver"),
+    "cfr": Algorithm(ours.CfrSettings, "algorithms.cfr:make_cfr", report_greedy=True),
+    "nfsp": Algorithm(ours.NfspSettings, "algorithms.learning.nfsp:Nfsp", report_greedy=True),
+    "ddqn": Algorithm(ours.DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
+    "mmd": Algorithm(ours.MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
+    "solve": Algorithm(ours.SolveSettings, "algorithms.exact.solver:make_solver"),
     "openspiel_cfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr"),
     "openspiel_cfr_plus": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr_plus"),
     "openspiel_dcfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_dcfr"),
@@ -45,10 +46,16 @@ _NETS_EXTRA = ("chex", "etils", "flax", "orbax")
 
 
 def make_trainer(
-    name: str, game: pyspiel.Game, chosen: settings.Settings | None = None, *, seed: int = 0, **options: Any
+    name: str, game: pyspiel.Game, settings: Settings | None = None, *, seed: int = 0, **options: Any
 ) -> "Trainer":
-    """Sets an algorithm to work on a game, or says why it cannot finish there."""
+    """Sets an algorithm to work on a game, or says why it cannot finish there.
+
+    `settings` is made by `ALGORITHMS[name].settings(...)`. The `RESPONDERS` take one option, `opponents`:
+    policies to train against, in place of the specs in the settings.
+    """
     algorithm = ALGORITHMS[check_name("algorithm", name, ALGORITHMS)]
+    if not isinstance(settings := settings or algorithm.settings(), algorithm.settings):
+        raise InputError(f"{name} takes {algorithm.settings.__name__}, not {type(settings).__name__}.")
     try:
         factory = pkgutil.resolve_name(algorithm.factory)
     except ModuleNotFoundError as error:
@@ -57,4 +64,4 @@ def make_trainer(
         raise InputError(
             f'{name} needs {missing}. In the project\'s folder, run: pip install ".[openspiel-nets]"'
         ) from None
-    return factory(game, chosen or algorithm.settings(), seed, **options)
+    return factory(game, settings, seed, **options)

@@ -9,12 +9,12 @@ import pyspiel
 import games
 from algorithms import arena
 from algorithms.openspiel import referee
-from algorithms.openspiel.adapters import as_spiel_policy
+from algorithms.openspiel.adapters import as_player, as_spiel_policy
 from algorithms.policies import Policy
 from algorithms.progress import progress_bar
 from algorithms.scores import Score
 from algorithms.seating import arrangements
-from algorithms.specs import introduce
+from algorithms.specs import check_seats, introduce
 from algorithms.trainer import Player
 
 
@@ -56,7 +56,10 @@ def play_matches(
     show_progress: bool = False,
 ) -> Score:
     """Plays `matches` matches. `names`, the players' specs, are told to networks that take them as input."""
-    score, parts = Score(len(line_up)), seatings(line_up, names, seating)
+    check_seats(line_up, game)
+    if matches < 1:
+        raise games.InputError(f"matches must be at least 1, not {matches}.")
+    score, parts = Score(len(line_up)), seatings(list(map(as_player, line_up)), names, seating)
     with progress_bar("playing", matches, unit="matches", show=show_progress) as bar:
         for index, (players, orders) in enumerate(parts):
             count = len(range(index, matches, len(parts)))

@@ -11,6 +11,7 @@ import pyspiel
 import games
 from algorithms.exact.solution import Solution
 from algorithms.exact.solved_policy import SolvedPolicy
+from algorithms.openspiel.adapters import as_player
 from algorithms.openspiel.policies import SpielNetworks, SpielTable
 from algorithms.policies import Identity, Layers, NetworkPolicy, Policy, TablePolicy
 from algorithms.storage import Arrays, Header, read_arrays, write_arrays
@@ -36,7 +37,7 @@ def _encode(player: Player) -> tuple[Header, Arrays]:
         return {"kind": "spiel_table"}, player.to_arrays()
     if isinstance(player, SpielNetworks):
         return {"kind": "spiel_networks", "options": player.options()}, player.to_arrays()
-    raise TypeError(f"A {type(player).__name__} cannot be saved.")
+    raise InputError(f"Only a trained policy can be saved, not a {type(player).__name__}.")
 
 
 def layers_to_arrays(layers: Layers) -> Arrays:
@@ -86,9 +87,10 @@ _READERS: dict[str, Callable[[pyspiel.Game, Header, Arrays], Player]] = {
 }
 
 
-def save_policy(path: pathlib.Path, player: Player, game: pyspiel.Game) -> None:
-    header, arrays = _encode(player)
-    write_arrays(path, {"content": "policy", "game": str(game), **header}, arrays)
+def save_policy(path: str | pathlib.Path, player: Player, game: pyspiel.Game) -> None:
+    """Writes a trained policy, whose path is then a policy spec. A file that is there is replaced."""
+    header, arrays = _encode(as_player(player))
+    write_arrays(pathlib.Path(path), {"content": "policy", "game": str(game), **header}, arrays)
 
 
 def read_policy(path: pathlib.Path, game: pyspiel.Game, *, check_game: bool = True) -> Player:

@@ -9,8 +9,8 @@ import pyspiel
 from algorithms.catalogue import RESPONDERS, make_trainer
 from algorithms.exploitability import Exploitability
 from algorithms.matches import is_batched, play_matches
+from algorithms.openspiel.adapters import as_player
 from algorithms.policies import NetworkPolicy
-from algorithms.progress import progress_bar
 from algorithms.settings import Settings
 from algorithms.trainer import Player
 from games import InputError
@@ -38,11 +38,7 @@ def train_response(
     trainer = make_trainer(
         responder, game, settings, seed=seed, opponents=[player] * (game.num_players() - 1)
     )
-    with progress_bar(responder, trainer.budget, unit=trainer.unit, show=show_progress) as bar:
-        while (before := trainer.done) < trainer.budget:
-            trainer.advance()
-            bar.update(trainer.done - before)
-    response = trainer.policy()
+    response = trainer.run(show_progress=show_progress)
     # Against a fixed policy nothing is gained by mixing, so the network takes its likeliest action.
     return (
         dataclasses.replace(response, outputs_values=True)
@@ -95,6 +91,7 @@ def trained_exploitability(
     show_progress: bool = False,
 ) -> Exploitability:
     """What a trained response gains in fresh matches. A better one may exist, so this is a lower bound."""
+    player = as_player(player)
     responder = responder or usual_responder(game, player)
     response = train_response(game, player, responder, settings, seed=seed, show_progress=show_progress)
     return lower_bound(game, player, response, matches=eval_matches, seed=seed, show_progress=show_progress)

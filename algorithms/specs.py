@@ -2,7 +2,7 @@
 
 import dataclasses
 import pathlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 
 import pyspiel
 from open_spiel.python import policy as spiel_policy
@@ -52,8 +52,7 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
     if options:
         raise InputError(f"The policy {name} has no options.")
     if name not in kit.shipped:
-        walkable = sizes.histories(game) <= sizes.MAX_HISTORIES
-        algorithm = "solve" if kit.match else "openspiel_cfr_plus" if walkable else "mmd"
+        algorithm = "solve" if kit.match else _without_solver(game)
         raise InputError(
             "No `best` is shipped for these rules. Make one with: python -m experiments.run "
             f'--game="{games.short_string(game)}" '
@@ -61,6 +60,10 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
         )
     # The kit knows which parameters a shipped file is indifferent to.
     return read_policy(kit.shipped[name], game, check_game=False)
+
+
+def _without_solver(game: pyspiel.Game) -> str:
+    return "openspiel_cfr_plus" if sizes.histories(game) <= sizes.MAX_HISTORIES else "mmd"
 
 
 def _read_options(
@@ -82,12 +85,15 @@ def greedy(player: Player) -> Player:
     return Greedy(player) if isinstance(player, Policy) else GreedySpielPolicy(player)
 
 
+def check_seats(line_up: Sized, game: pyspiel.Game) -> None:
+    if (count := len(line_up)) != game.num_players():
+        given = f"{count} {'is' if count == 1 else 'are'} given"
+        raise InputError(f"{games.short_string(game)} needs {game.num_players()} players, but {given}.")
+
+
 def load_line_up(specs: Sequence[str], game: pyspiel.Game) -> list[Player]:
     """One player a seat. Equal specs share one object, so that it is consulted once."""
-    if len(specs) != game.num_players():
-        raise InputError(
-            f"{games.short_string(game)} needs {game.num_players()} players, but {len(specs)} are given."
-        )
+    check_seats(specs, game)
     loaded = {spec: load_player(spec, game) for spec in dict.fromkeys(specs)}
     return [loaded[spec] for spec in specs]
 

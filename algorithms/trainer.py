@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from open_spiel.python import policy as spiel_policy
 
+from algorithms.progress import progress_bar
 from algorithms.storage import Arrays
 
 if TYPE_CHECKING:
@@ -41,3 +42,11 @@ class Trainer(abc.ABC):
 
     @abc.abstractmethod
     def restore(self, snapshot: Arrays) -> None: ...
+
+    def run(self, *, show_progress: bool = False) -> Player:
+        """Spends the rest of the budget, and returns the policy."""
+        with progress_bar("training", self.budget, unit=self.unit, done=self.done, show=show_progress) as bar:
+            while (before := self.done) < self.budget:
+                self.advance()
+                bar.update(self.done - before)
+        return self.policy()

@@ -13,6 +13,7 @@ import pyspiel
 import games
 from algorithms.learning.networks import Network
 from algorithms.learning.tables import Seated, Tables
+from algorithms.openspiel.adapters import as_player
 from algorithms.policies import Identity, NetworkPolicy, Policy
 from algorithms.settings import LearnerSettings
 from algorithms.specs import load_player
@@ -51,7 +52,7 @@ class Learner(Trainer, Generic[A, S]):
         """`opponents` stand in for the specs in the settings, for policies that are not in files."""
         self.fixed_specs = tuple(spec for spec in dict.fromkeys(settings.opponents) if spec != SELF)
         loaded = {spec: load_player(spec, game) for spec in self.fixed_specs}
-        seated = list(opponents) or [loaded.get(spec) for spec in settings.opponents]
+        seated = list(map(as_player, opponents)) or [loaded.get(spec) for spec in settings.opponents]
         if not all(isinstance(opponent, Policy | None) for opponent in seated):
             raise InputError(
                 "This learner's opponents must play on the batch engine, which OpenSpiel's policies cannot."

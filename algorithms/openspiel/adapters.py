@@ -8,6 +8,7 @@ import pyspiel
 from open_spiel.python import observation
 from open_spiel.python import policy as spiel_policy
 
+from algorithms.openspiel.referee import draw
 from algorithms.policies import Policy
 from algorithms.trainer import Player
 
@@ -60,7 +61,7 @@ class PolicyBot(pyspiel.Bot):
 
     def step_with_policy(self, state: pyspiel.State) -> tuple[list[tuple[int, float]], int]:
         mix = self.policy.action_probabilities(state, self.seat)
-        return list(mix.items()), int(self.rng.choice(list(mix), p=list(mix.values())))
+        return list(mix.items()), draw(self.rng, mix)
 
     def step(self, state: pyspiel.State) -> int:
         return self.step_with_policy(state)[1]
@@ -68,6 +69,11 @@ class PolicyBot(pyspiel.Bot):
 
 def as_spiel_policy(player: Player, game: pyspiel.Game) -> spiel_policy.Policy:
     return SpielPolicy(game, player) if isinstance(player, Policy) else player
+
+
+def as_player(player: Player) -> Player:
+    """Undoes `as_spiel_policy`, so that what `load_policy` returns loses nothing by coming back to us."""
+    return player.policy if isinstance(player, SpielPolicy) else player
 
 
 def as_bot(player: Player, game: pyspiel.Game, seat: int, seed: int) -> pyspiel.Bot:

@@ -28,8 +28,7 @@ def _finish(trainer: Trainer) -> tuple[int, float]:
     """How much of its budget was left, and how long that took."""
     before = trainer.done
     with (watch := Stopwatch()).running():
-        while trainer.done < trainer.budget:
-            trainer.advance()
+        trainer.run()
     return trainer.done - before, watch.seconds
 
 

@@ -7,14 +7,13 @@ import algorithms
 import games
 from algorithms.settings import CfrSettings, DdqnSettings, MmdSettings, NfspSettings
 from algorithms.specs import greedy
-from tests.algorithms.test_solver import finish
 
 ROUND = games.load("liar_bar(players=2,roulette=off)")
 UNIFORM_EXPLOITABILITY = 0.347
 
 
 def train(name, game, settings, seed=0):
-    return finish(algorithms.make_trainer(name, game, settings, seed=seed))
+    return algorithms.make_trainer(name, game, settings, seed=seed).run()
 
 
 def against(policy, spec, game=ROUND):

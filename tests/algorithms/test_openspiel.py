@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pyspiel
 import pytest
+from open_spiel.python import policy as spiel_policy
 from open_spiel.python.algorithms import exploitability, get_all_states
 
 import algorithms
@@ -50,12 +51,6 @@ def start(name, game, seed=0, **settings):
     return algorithms.make_trainer(name, game, algorithms.ALGORITHMS[name].settings(**settings), seed=seed)
 
 
-def finish(trainer):
-    while trainer.done < trainer.budget:
-        trainer.advance()
-    return trainer
-
-
 def gain(game, player):
     return algorithms.exact_exploitability(game, player).exploitability
 
@@ -64,7 +59,7 @@ def share_left(name, game_string, settings):
     """Of uniform play's exploitability."""
     game = games.load(game_string)
     uniform = spiel_best_response(game, algorithms.load_player("random", game))[0].exploitability
-    return gain(game, finish(start(name, game, **settings)).policy()) / uniform
+    return gain(game, start(name, game, **settings).run()) / uniform
 
 
 def same_arrays(one, other):
@@ -97,7 +92,7 @@ def test_a_restored_solver_ends_as_if_never_stopped(name, tmp_path):
     write_arrays(tmp_path / "saved.npz", {"content": "checkpoint"}, whole.snapshot())
     resumed.restore(read_arrays(tmp_path / "saved.npz", "checkpoint")[1])
     assert resumed.done == whole.done == 60
-    assert same_arrays(finish(resumed).policy().to_arrays(), finish(whole).policy().to_arrays())
+    assert same_arrays(resumed.run().to_arrays(), whole.run().to_arrays())
     own_figure = pyspiel.nash_conv(game, whole.solver.average_policy(), True) / 2
     assert gain(game, whole.policy()) == pytest.approx(own_figure)
     with pytest.raises(ValueError, match="not this solver's"):
@@ -109,16 +104,15 @@ def test_a_restored_solver_ends_as_if_never_stopped(name, tmp_path):
 )
 def test_the_seed_decides_the_result(name):
     game, settings = games.load("kuhn_poker"), GLANCE.get(name, {"iterations": 50})
-    first, again, other = (
-        finish(start(name, game, seed, **settings)).policy().to_arrays() for seed in (1, 1, 2)
-    )
+    first, again, other = (start(name, game, seed, **settings).run().to_arrays() for seed in (1, 1, 2))
     assert same_arrays(first, again)
     assert not same_arrays(first, other)
 
 
 def test_a_saved_deep_cfr_policy_plays_as_the_solver_does(tmp_path):
     game = games.load("kuhn_poker")
-    trainer = finish(start("openspiel_deep_cfr", game, **GLANCE["openspiel_deep_cfr"]))
+    trainer = start("openspiel_deep_cfr", game, **GLANCE["openspiel_deep_cfr"])
+    trainer.run()
     algorithms.save_policy(tmp_path / "policy.npz", trainer.policy(), game)
     loaded = algorithms.load_policy(tmp_path / "policy.npz", game)
     for state in decisions(game):
@@ -143,7 +137,8 @@ except games.InputError as error:
 
 def test_without_the_extra_nfsp_s_policy_loads_and_training_names_the_install_command(tmp_path):
     game = games.load("kuhn_poker")
-    trainer = finish(start("openspiel_nfsp", game, **GLANCE["openspiel_nfsp"]))
+    trainer = start("openspiel_nfsp", game, **GLANCE["openspiel_nfsp"])
+    trainer.run()
     for state in decisions(game):
         logits = trainer.agents[state.current_player()]._avg_network(
             np.array(state.information_state_tensor())
@@ -174,7 +169,7 @@ def test_what_cannot_finish_is_refused_with_a_way_forward(name, game_name):
 
 def test_outcome_sampling_runs_on_a_whole_match_as_long_as_its_table_fits():
     game = games.load("liar_bar")
-    assert len(finish(start("openspiel_os_mccfr", game, iterations=3)).policy().table) > 100
+    assert len(start("openspiel_os_mccfr", game, iterations=3).run().table) > 100
     with pytest.raises(TooLargeError, match="iterations fit"):
         start("openspiel_os_mccfr", game, iterations=10**6)
 
@@ -195,14 +190,22 @@ def test_size_estimates_are_close(game_string, count):
 @pytest.mark.parametrize("game_string", [TINY["cheat"], TINY["liar_bar_shaped"], "kuhn_poker(players=3)"])
 def test_the_exact_figure_is_python_nash_conv(game_string):
     game = games.load(game_string)
-    policy = finish(start("openspiel_os_mccfr", game, iterations=5)).policy()
+    policy = start("openspiel_os_mccfr", game, iterations=5).run()
     assert gain(game, policy) * game.num_players() == pytest.approx(exploitability.nash_conv(game, policy))
+
+
+class Foreign(spiel_policy.Policy):
+    """Hides whose policy it is, so that only OpenSpiel's code can evaluate it."""
+
+    def __init__(self, inner):
+        super().__init__(inner.game, inner.player_ids)
+        self.action_probabilities = inner.action_probabilities
 
 
 def test_both_exact_solvers_agree():
     game = games.load("liar_bar(players=3,roulette=off,hand_size=2)")
     ours = algorithms.load_line_up(["heuristic", "random", "heuristic"], game)
-    theirs = [algorithms.load_policy(spec, game) for spec in ("heuristic", "random", "heuristic")]
+    theirs = [Foreign(algorithms.load_policy(spec, game)) for spec in ("heuristic", "random", "heuristic")]
     assert gain(game, theirs[0]) == pytest.approx(gain(game, ours[0]), abs=1e-6)
     for line_up in (lambda players: players, lambda players: [None, *players[1:]]):
         figures = [algorithms.exact_returns(game, line_up(players)) for players in (ours, theirs)]
@@ -217,7 +220,7 @@ def test_the_time_limit_is_honoured():
 
 def test_a_table_whose_rows_do_not_fit_is_refused(tmp_path):
     game, path = games.load("kuhn_poker"), tmp_path / "policy.npz"
-    algorithms.save_policy(path, finish(start("openspiel_cfr", game, iterations=1)).policy(), game)
+    algorithms.save_policy(path, start("openspiel_cfr", game, iterations=1).run(), game)
     header, arrays = read_arrays(path, "policy")
     write_arrays(path, header, arrays | {"counts": arrays["counts"][1:]})
     with pytest.raises(games.InputError, match="not a usable policy"):

@@ -9,15 +9,9 @@ from algorithms.settings import SolveSettings
 slow = pytest.mark.slow
 
 
-def finish(trainer):
-    while trainer.done < trainer.budget:
-        trainer.advance()
-    return trainer.policy()
-
-
 def solve(game_string, **settings):
     game = games.load(game_string)
-    policy = finish(algorithms.make_trainer("solve", game, SolveSettings(tolerance=1e-9, **settings)))
+    policy = algorithms.make_trainer("solve", game, SolveSettings(tolerance=1e-9, **settings)).run()
     return algorithms.exact_exploitability(game, policy)
 
 
@@ -63,7 +57,7 @@ def test_resuming_changes_nothing():
     for _ in range(3):
         first.advance()
     second.restore(first.snapshot())
-    np.testing.assert_equal(finish(second).solution.to_arrays(), finish(whole).solution.to_arrays())
+    np.testing.assert_equal(second.run().solution.to_arrays(), whole.run().solution.to_arrays())
 
 
 @pytest.mark.parametrize(
@@ -120,7 +114,7 @@ def test_lines_that_are_never_played_get_sound_answers():
 
 def test_resolving_a_round_improves_on_a_rough_solution():
     game = games.load("liar_bar(players=2,chambers=2)")
-    rough = finish(algorithms.make_trainer("solve", game, SolveSettings(max_iterations=10))).solution
+    rough = algorithms.make_trainer("solve", game, SolveSettings(max_iterations=10)).run().solution
     analysis = RoundAnalysis(rough, (1, 2))
     assert analysis.resolve(iterations=1) > 1e-2
     assert analysis.resolve(iterations=600) < 1e-4
