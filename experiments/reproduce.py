@@ -20,8 +20,8 @@ from experiments.sweeps.grid import WorkerOptions
 STUDIES = {
     "table1": "liar_bar:table1",
     "table2": "liar_bar:table2",
-    "figure3": "liar_bar:figure3",
-    "figure4": "liar_bar:figure4",
+    "figure3": "ablations:figure3",
+    "figure4": "ablations:figure4",
     "rankings": "perudo:rankings",
 }
 

@@ -15,6 +15,8 @@ from experiments.common.tables import Row
 from experiments.jobs.folder import ResultsFolder
 from experiments.sweeps.grid import Outcome, WorkerOptions, check_all_finished, make_cell, run_cells
 
+EVALUATION_SEED = 1_000_000  # Added to the training seed, which is always less.
+
 
 class Findings(NamedTuple):
     sections: list[Section]
@@ -56,13 +58,16 @@ def policy_path(outcome: Outcome) -> str:
     return str(ResultsFolder(outcome.cell.folder).policy(outcome.cell.flags["algorithm"]))
 
 
+def student(values: Sequence[float]) -> Estimate:
+    """The mean with Student's 95% interval. One value has none, which shows as NaN."""
+    mean, count = float(np.mean(values)), len(values)
+    radius = float(scipy.stats.t.ppf(0.975, count - 1) * scipy.stats.sem(values)) if count > 1 else np.nan
+    return Estimate(mean, mean - radius, mean + radius)
+
+
 def over_seeds(estimates: Sequence[Estimate]) -> Estimate:
-    """Student's 95% interval, which covers both training and play. One seed has only its own interval."""
-    if len(estimates) == 1:
-        return estimates[0]
-    means = np.array([each.mean for each in estimates])
-    radius = scipy.stats.t.ppf(0.975, len(means) - 1) * means.std(ddof=1) / np.sqrt(len(means))
-    return Estimate(float(means.mean()), float(means.mean() - radius), float(means.mean() + radius))
+    """An interval that covers both training and play. One seed has only its own."""
+    return estimates[0] if len(estimates) == 1 else student([each.mean for each in estimates])
 
 
 def agrees(ours: Estimate, published: Estimate) -> bool:

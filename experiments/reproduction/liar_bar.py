@@ -1,28 +1,20 @@
-"""Hou, Li and Miao, "Bluff and Learn: Comparing CFR and NFSP in Liar Bar"."""
+"""Tables 1 and 2 of Hou, Li and Miao, "Bluff and Learn: Comparing CFR and NFSP in Liar Bar"."""
 
-import functools
 import json
 import pathlib
 from collections.abc import Mapping, Sequence
-from typing import Any
-
-import numpy as np
 
 import algorithms
 import games
 from algorithms.scores import Estimate, wilson
 from algorithms.storage import write_text
-from experiments.common import charts
 from experiments.common.pages import Section
 from experiments.common.tables import Row, show_estimate, show_exploitability
-from experiments.reproduction.bench import Bench, Findings, agrees, over_seeds, policy_path
-from experiments.sweeps import gather
-from experiments.sweeps.grid import Outcome
+from experiments.reproduction.bench import EVALUATION_SEED, Bench, Findings, agrees, over_seeds, policy_path
 
 DUEL, MATCH = "liar_bar(players=2,roulette=off)", "liar_bar"
 PUBLISHED_MATCHES = {DUEL: 10_000, MATCH: 1_000}
 RESPONDER_MATCHES = 100_000  # The paper does not give its own.
-EVALUATION_SEED = 1_000_000
 
 # The line-up in the order round the table, and the published win rate of each player like the first.
 TABLE_1 = {
@@ -74,47 +66,42 @@ def _win_rate(bench: Bench, game_string: str, specs: Sequence[str], seed: int) -
     return score.win_rate([seat for seat, spec in enumerate(specs) if spec == specs[0]])
 
 
+def _verdict(ours: Mapping[str, Estimate], theirs: Estimate) -> str:
+    agreeing = [mode for mode, estimate in ours.items() if agrees(estimate, theirs)]
+    if len(agreeing) == len(ours):
+        return "yes"
+    return f"if {agreeing[0]}" if agreeing else "no"
+
+
+def _match_up(bench: Bench, game: str, names: Sequence[str], agents: Sequence[Mapping[str, str]]) -> Estimate:
+    line_ups = [[specs.get(name, name) for name in names] for specs in agents]
+    return over_seeds([_win_rate(bench, game, *each) for each in zip(line_ups, bench.seeds, strict=True)])
+
+
 def table1(bench: Bench) -> Findings:
     table: list[Row] = []
     rows: list[Row] = []
     for game, line_ups in TABLE_1.items():
         agents = _agents(bench, game)
+        greedy = [specs | {"nfsp": specs["greedy nfsp"]} for specs in agents]
         for line_up, published in line_ups.items():
             names, count = line_up.split(), PUBLISHED_MATCHES[game]
             team = names.count(names[0])
             theirs = Estimate(*(bound / team for bound in wilson(published * team * count, count)))
-            ours = {}
-            for mode in ("nfsp", "greedy nfsp")[: 1 + ("nfsp" in names)]:
-                seated = [
-                    [specs.get(mode if name == "nfsp" else name, name) for name in names] for specs in agents
-                ]
-                ours[mode] = over_seeds(
-                    [_win_rate(bench, game, *each) for each in zip(seated, bench.seeds, strict=True)]
-                )
-                rows.append(
-                    {
-                        "game": game,
-                        "item": line_up,
-                        "variant": mode * ("nfsp" in names),
-                        "published": published,
-                        **ours[mode]._asdict(),
-                    }
-                )
-            agreeing = [mode for mode, estimate in ours.items() if agrees(estimate, theirs)]
-            verdict = (
-                "yes"
-                if len(agreeing) == len(ours)
-                else {"nfsp": "if sampled", "greedy nfsp": "if greedy"}[agreeing[0]]
-                if agreeing
-                else "no"
-            )
+            ours = {"sampled": _match_up(bench, game, names, agents)}
+            if "nfsp" in names:
+                ours["greedy"] = _match_up(bench, game, names, greedy)
+            rows += [
+                {"game": game, "item": line_up, "variant": mode, "published": published, **each._asdict()}
+                for mode, each in ours.items()
+            ]
             table.append(
                 {
                     "round the table": ", ".join(names),
                     "published": f"{published:.1%}",
-                    "ours": show_estimate(ours["nfsp"]),
-                    "with NFSP greedy": show_estimate(ours["greedy nfsp"]) if len(ours) > 1 else "",
-                    "agrees": verdict,
+                    "ours": show_estimate(ours["sampled"]),
+                    "with NFSP greedy": show_estimate(ours["greedy"]) if "greedy" in ours else "",
+                    "agrees": _verdict(ours, theirs),
                 }
             )
     text = (
@@ -177,64 +164,3 @@ def table2(bench: Bench) -> Findings:
         "the exact best response gains."
     )
     return Findings([Section("Table 2: exploitability", text, table=table)], rows)
-
-
-def _ablation(
-    trained: Mapping[str, Sequence[Outcome]], curves: Mapping[str, Mapping[str, Any]], title: str
-) -> Findings:
-    tidy = {
-        name: gather.select(gather.tidy(outcomes), stage="training") for name, outcomes in trained.items()
-    }
-    panels, table, rows = [], [], []
-    for label, wanted in curves.items():
-        bands = {name: gather.band(gather.select(each, **wanted)) for name, each in tidy.items()}
-        panels.append(charts.Panel(label, "matches", bands, percent=wanted["metric"] == "win_rate"))
-        for name, (steps, mean, low, high) in bands.items():
-            assert low is not None and high is not None
-            points = (
-                {"peak": int(np.argmax(mean))}
-                if wanted["metric"] == "q_value"
-                else {"5/8 through": int(np.argmin(abs(np.array(steps) - 0.625 * steps[-1])))}
-            )
-            for point, index in (points | {"end": -1}).items():
-                show = functools.partial(str.format, "{:.1%}" if wanted["metric"] == "win_rate" else "{:.3f}")
-                table.append(
-                    {
-                        "curve": label,
-                        "variant": name,
-                        "at": point,
-                        "mean": show(mean[index]),
-                        "min to max": f"{show(low[index])} to {show(high[index])}",
-                    }
-                )
-                rows.append(
-                    {
-                        "game": MATCH,
-                        "item": f"{label}, {point}",
-                        "variant": name,
-                        "mean": mean[index],
-                        "low": low[index],
-                        "high": high[index],
-                    }
-                )
-    text = "Lines are means over the seeds; bands span the lowest to the highest."
-    return Findings([Section(title, text, charts.lines(panels), table)], list(rows))
-
-
-_NFSP = {"game": MATCH, "algorithm": "nfsp"}
-_WIN_RATES = {
-    f"{mode} play against 3 x heuristic": {"metric": "win_rate", "policy": policy, "against": "3 x heuristic"}
-    for mode, policy in (("sampled", "nfsp"), ("greedy", "greedy:nfsp"))
-}
-
-
-def figure3(bench: Bench) -> Findings:
-    trained = bench.train({"Double DQN": _NFSP, "plain DQN": _NFSP | {"double": "false"}})
-    return _ablation(
-        trained, {"mean Q-value": {"metric": "q_value"}, **_WIN_RATES}, "Figure 3: Double against plain DQN"
-    )
-
-
-def figure4(bench: Bench) -> Findings:
-    trained = bench.train({"reward each round": _NFSP, "final reward": _NFSP | {"reward": "final"}})
-    return _ablation(trained, _WIN_RATES, "Figure 4: reward each round against final reward")

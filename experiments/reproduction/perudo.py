@@ -7,7 +7,7 @@ import games
 from algorithms.scores import Estimate, wilson
 from experiments.common.pages import Section
 from experiments.common.tables import Row, show_estimate
-from experiments.reproduction.bench import Bench, Findings, agrees, over_seeds, policy_path
+from experiments.reproduction.bench import EVALUATION_SEED, Bench, Findings, agrees, over_seeds, policy_path
 from experiments.studies.perudo import BOTS, ORDINALS, duel, places_chart
 
 PUBLISHED_MATCHES = 5_000
@@ -29,13 +29,17 @@ def rankings(bench: Bench) -> Findings:
         for seed, outcome in zip(bench.seeds, outcomes, strict=True):
             line_up = algorithms.load_line_up([policy_path(outcome), *others[name]], game)
             places.append(
-                algorithms.play_matches(game, line_up, matches=bench.matches, seed=1_000_000 + seed).places
+                algorithms.play_matches(
+                    game, line_up, matches=bench.matches, seed=EVALUATION_SEED + seed
+                ).places
             )
             for ordinal, count in zip(ORDINALS, places[-1][0], strict=False):
                 found.setdefault(f"{name}, {ordinal}", []).append(wilson(count, bench.matches))
             if game.num_players() == 3:
                 wins = [
-                    duel(game, line_up[0], bot, matches=bench.matches // 2, seed=1_000_000 + seed).wins[0]
+                    duel(game, line_up[0], bot, matches=bench.matches // 2, seed=EVALUATION_SEED + seed).wins[
+                        0
+                    ]
                     for bot in BOTS
                 ]
                 found.setdefault("one against one, first", []).append(wilson(sum(wins), bench.matches))

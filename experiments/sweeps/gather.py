@@ -59,14 +59,19 @@ def select(rows: Sequence[Row], **wanted: object) -> list[Row]:
     return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
 
 
+def curves(rows: Sequence[Row]) -> list[np.ndarray]:
+    """For each seed, [2, points]: the steps and the values."""
+    return [
+        np.array([(row["step"], row["value"]) for row in each]).T for each in group(rows, "seed").values()
+    ]
+
+
 def band(rows: Sequence[Row]) -> Series:
     """Seeds reach their marks at slightly different steps, so each is read off at the first seed's."""
-    curves = [
-        ([row["step"] for row in each], [row["value"] for row in each])
-        for each in group(rows, "seed").values()
-    ]
-    values = np.array([np.interp(curves[0][0], *curve) for curve in curves])
-    return Series(curves[0][0], values.mean(0).tolist(), values.min(0).tolist(), values.max(0).tolist())
+    by_seed = curves(rows)
+    steps = by_seed[0][0]
+    values = np.array([np.interp(steps, *curve) for curve in by_seed])
+    return Series(*(line.tolist() for line in (steps, values.mean(0), values.min(0), values.max(0))))
 
 
 def panels(rows: Sequence[Row]) -> list[Panel]:
