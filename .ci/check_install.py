@@ -38,7 +38,9 @@ with subprocess.Popen(play, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, te
             found[0] for line in server.stdout if (found := re.search(r"http://127\.0\.0\.1:\d+", line))
         )
         page = urllib.request.urlopen(address, timeout=60).read().decode()
-        for asset in re.findall(r'(?:src|href)="/?(static/[^"]+)"', page):
+        assets = re.findall(r'(?:src|href)="([^"#]+)"', page)
+        assert "js/main.js" in assets
+        for asset in (*assets, "js/games/liar_bar.js", "art.svg", "api/menu"):
             assert urllib.request.urlopen(f"{address}/{asset}", timeout=60).read()
     finally:
         server.terminate()

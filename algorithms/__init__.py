@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from algorithms.catalogue import ALGORITHMS, make_trainer
     from algorithms.exact.analysis import RoundAnalysis
+    from algorithms.exact.tree import TooLargeError
     from algorithms.exploitability import exact_exploitability, exact_returns
     from algorithms.matches import play_matches
     from algorithms.policy_files import save_policy
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 __all__ = [
     "ALGORITHMS",
     "RoundAnalysis",
+    "TooLargeError",
     "exact_exploitability",
     "exact_returns",
     "load_bot",
@@ -31,14 +33,22 @@ __all__ = [
 ]
 
 
-_MODULES = ("catalogue", "policy_files", "specs", "matches", "exploitability", "responders", "exact.analysis")
+_HOMES = {
+    "catalogue": ("ALGORITHMS", "make_trainer"),
+    "exact.analysis": ("RoundAnalysis",),
+    "exact.tree": ("TooLargeError",),
+    "exploitability": ("exact_exploitability", "exact_returns"),
+    "matches": ("play_matches",),
+    "policy_files": ("save_policy",),
+    "responders": ("trained_exploitability",),
+    "specs": ("load_bot", "load_line_up", "load_player", "load_policy"),
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        for module in _MODULES:
-            if found := getattr(importlib.import_module(f"algorithms.{module}"), name, None):
-                return found
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"algorithms.{module}"), name)
     raise AttributeError(f"module 'algorithms' has no attribute {name!r}")
 
 

@@ -1,7 +1,8 @@
 """Every algorithm by name. Its code is imported only when it is asked to train."""
 
 import pkgutil
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 import pyspiel
 
@@ -11,7 +12,7 @@ from algorithms.settings import Settings
 from games.core.errors import InputError, check_name
 
 if TYPE_CHECKING:
-    from algorithms.trainer import Trainer
+    from algorithms.trainer import Player, Trainer
 
 
 class Algorithm(NamedTuple):
@@ -46,22 +47,29 @@ _NETS_EXTRA = ("chex", "etils", "flax", "orbax")
 
 
 def make_trainer(
-    name: str, game: pyspiel.Game, settings: Settings | None = None, *, seed: int = 0, **options: Any
+    name: str,
+    game: pyspiel.Game,
+    settings: Settings | None = None,
+    *,
+    seed: int = 0,
+    opponents: Sequence["Player"] = (),
 ) -> "Trainer":
     """Sets an algorithm to work on a game, or says why it cannot finish there.
 
-    `settings` is made by `ALGORITHMS[name].settings(...)`. The `RESPONDERS` take one option, `opponents`:
-    policies to train against, in place of the specs in the settings.
+    `settings` is made by `ALGORITHMS[name].settings(...)`. `opponents` are policies to train against,
+    in place of the specs in the settings.
     """
     algorithm = ALGORITHMS[check_name("algorithm", name, ALGORITHMS)]
     if not isinstance(settings := settings or algorithm.settings(), algorithm.settings):
         raise InputError(f"{name} takes {algorithm.settings.__name__}, not {type(settings).__name__}.")
+    if opponents:
+        check_name("responder", name, RESPONDERS)
     try:
         factory = pkgutil.resolve_name(algorithm.factory)
     except ModuleNotFoundError as error:
         if (missing := str(error.name).partition(".")[0]) not in _NETS_EXTRA:
             raise
         raise InputError(
-            f'{name} needs {missing}. In the project\'s folder, run: pip install ".[openspiel-nets]"'
+            f'{name} needs {missing}. In the project\'s folder, run: pip install -e ".[openspiel-nets]"'
         ) from None
-    return factory(game, settings, seed, **options)
+    return factory(game, settings, seed, opponents=opponents) if opponents else factory(game, settings, seed)

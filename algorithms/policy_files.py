@@ -1,7 +1,8 @@
 """Policies as .npz files. The header names the game and the *kind*, which says how to read the arrays."""
 
+import contextlib
 import pathlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import jax
 import jax.numpy as jnp
@@ -18,6 +19,7 @@ from algorithms.storage import Arrays, Header, read_arrays, write_arrays
 from algorithms.trainer import Player
 from games import InputError
 from games.core.engine import Engine
+from games.core.errors import check_name
 
 
 def _encode(player: Player) -> tuple[Header, Arrays]:
@@ -67,6 +69,8 @@ def _read_solution(game: pyspiel.Game, header: Header, arrays: Arrays) -> Solved
 def _read_table(game: pyspiel.Game, header: Header, arrays: Arrays) -> TablePolicy:
     if not (abstraction := games.kit(game).abstraction):
         raise ValueError("the game has no abstraction")
+    if (arrays["weights"] < 0).any():
+        raise ValueError("it holds negative weights")
     return TablePolicy(jnp.asarray(arrays["weights"].reshape(abstraction.size, -1), jnp.float32), abstraction)
 
 
@@ -93,26 +97,31 @@ def save_policy(path: str | pathlib.Path, player: Player, game: pyspiel.Game) ->
     write_arrays(pathlib.Path(path), {"content": "policy", "game": str(game), **header}, arrays)
 
 
+@contextlib.contextmanager
+def _usable(path: pathlib.Path) -> Iterator[None]:
+    try:
+        yield
+    except (IndexError, KeyError, TypeError, ValueError) as error:
+        cause = error if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+        raise InputError(f"{path} is not a usable policy: {str(cause).rstrip('.')}.") from None
+
+
 def read_policy(path: pathlib.Path, game: pyspiel.Game, *, check_game: bool = True) -> Player:
     header, arrays = read_arrays(path, "policy")
-    try:
-        if check_game and games.short_string(own := games.load(header["game"])) != games.short_string(game):
-            raise InputError(
-                f"{path} is a policy for {games.short_string(own)}, not {games.short_string(game)}."
-            )
+    with _usable(path):
+        own = games.short_string(games.load(header["game"]) if check_game else game)
+    if own != games.short_string(game):
+        raise InputError(f"{path} is a policy for {own}, not {games.short_string(game)}.")
+    with _usable(path):
         if any(
             array.dtype.kind == "f" and not np.isfinite(array).all()
             for name, array in arrays.items()
             if name != "values"
         ):
             raise ValueError("it holds numbers that are not finite")
-        player = _READERS[header["kind"]](game, header, arrays)
+        player = _READERS[check_name("kind", header["kind"], _READERS)](game, header, arrays)
         if isinstance(player, Policy):
             _try_out(player, games.kit(game).engine)
-    except InputError:
-        raise
-    except (IndexError, KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is not a usable policy ({type(error).__name__}: {error}).") from None
     return player
 
 

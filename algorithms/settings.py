@@ -11,6 +11,8 @@ from games.core.errors import InputError, check_name
 
 T = TypeVar("T")
 
+SELF = "self"  # Among the opponents, the learner itself.
+
 
 def setting(
     default: T, help: str, low: float | None = None, high: float | None = None, *, among: Sequence[str] = ()
@@ -56,7 +58,9 @@ class SolveSettings(Settings):
         1e-7, "How much detail the stored policy may drop; less makes a larger file.", 0, 1
     )
     memory: int = setting(0, "How many of a round's latest moves to remember; 0 is all.", 0, 100)
-    pull: float = setting(0.03, "How far each update moves the regrets towards the average strategy.", 0, 1)
+    damping: float = setting(
+        0.03, "How far each update moves the regrets towards the average strategy.", 0, 1
+    )
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

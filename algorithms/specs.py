@@ -1,23 +1,24 @@
-"""Policy specs: a bot's name, a shipped policy's name or a file's path, perhaps after `greedy:`."""
+"""Policy specs: a bot's name, `best` or a file's path, perhaps after `greedy:`."""
 
 import dataclasses
-import pathlib
 from collections.abc import Mapping, Sequence, Sized
 
 import pyspiel
 from open_spiel.python import policy as spiel_policy
 
 import games
+from algorithms.exact.tree import measure
 from algorithms.openspiel import search, sizes
 from algorithms.openspiel.adapters import GreedySpielPolicy, as_bot, as_spiel_policy
 from algorithms.policies import BotPolicy, Greedy, NetworkPolicy, Policy
 from algorithms.policy_files import read_policy
+from algorithms.spec_text import GREEDY, file_of
 from algorithms.trainer import Player
 from games import InputError
 from games.core.errors import check_name
 from games.core.loading import parse_call
 
-GREEDY = "greedy:"
+SOLVABLE_HISTORIES = 100_000  # In a round. Up to here the solver needs no shortened memory.
 
 
 def load_policy(spec: str, game: pyspiel.Game) -> spiel_policy.Policy:
@@ -35,10 +36,12 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
     spec = str(spec).strip()
     if spec.startswith(GREEDY):
         return greedy(load_player(spec.removeprefix(GREEDY), game))
-    if spec.endswith(".npz") or pathlib.PurePath(spec).name != spec:
-        if not (path := pathlib.Path(spec).expanduser()).is_file():
+    if path := file_of(spec):
+        if not path.is_file():
             raise InputError(f"There is no policy file {spec}.")
         return read_policy(path, game)
+    if not spec or ":" in spec:
+        raise InputError(f"Cannot read the policy {spec!r}; give a name or a file, perhaps after {GREEDY}")
     name, options = parse_call(spec)
     if name == "ismcts":
         return search.Ismcts(game, **_read_options(name, search.OPTIONS, options))
@@ -46,23 +49,25 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
         check_name("policy", spec, ["random", "ismcts"])
         return spiel_policy.UniformRandomPolicy(game)
     kit = games.kit(game)
-    if check_name("policy", name, [*kit.bots, "ismcts", *dict.fromkeys([*kit.shipped, "best"])]) in kit.bots:
+    if check_name("policy", name, [*kit.bots, "ismcts", "best"]) in kit.bots:
         values = _read_options(name, kit.bots[name].options, options)
         return BotPolicy(kit.bots[name], tuple(sorted(values.items())))
     if options:
         raise InputError(f"The policy {name} has no options.")
-    if name not in kit.shipped:
-        algorithm = "solve" if kit.match else _without_solver(game)
+    if not kit.best:
+        algorithm = _suitable_algorithm(game)
         raise InputError(
             "No `best` is shipped for these rules. Make one with: python -m experiments.run "
             f'--game="{games.short_string(game)}" '
             f"--algorithm={algorithm} --out=DIR, and give DIR/policies/{algorithm}.npz as the policy."
         )
     # The kit knows which parameters a shipped file is indifferent to.
-    return read_policy(kit.shipped[name], game, check_game=False)
+    return read_policy(kit.best, game, check_game=False)
 
 
-def _without_solver(game: pyspiel.Game) -> str:
+def _suitable_algorithm(game: pyspiel.Game) -> str:
+    if (model := games.kit(game).match) and measure(model.round(model.start))[0] <= SOLVABLE_HISTORIES:
+        return "solve"
     return "openspiel_cfr_plus" if sizes.histories(game) <= sizes.MAX_HISTORIES else "mmd"
 
 

@@ -5,9 +5,10 @@ import json
 import os
 import pathlib
 import uuid
+import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ def cache_folder() -> pathlib.Path:
 
 def keep_compiled_code() -> None:
     """Has JAX cache what it compiles, unless the user has set that up. Call it before importing JAX."""
+    # An entry that a full disk has cut short is compiled again, which is all that needs doing.
+    warnings.filterwarnings("ignore", "Error (reading|writing) persistent compilation cache")
     with contextlib.suppress(OSError):
         (folder := cache_folder() / "jax").mkdir(parents=True, exist_ok=True)
         if os.access(folder, os.W_OK):
@@ -39,15 +42,17 @@ def keep_compiled_code() -> None:
 
 
 @contextlib.contextmanager
-def replacing(path: pathlib.Path) -> Iterator[pathlib.Path]:
-    """Yields a scratch path, which becomes `path` only if the block finishes."""
+def replacing(
+    path: pathlib.Path, finally_named: Callable[[pathlib.Path], pathlib.Path] = pathlib.Path
+) -> Iterator[pathlib.Path]:
+    """Yields a scratch path, which becomes `finally_named(path)` only if the block finishes."""
     path.parent.mkdir(parents=True, exist_ok=True)
     scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        scratch.replace(path)
+        scratch.replace(finally_named(path))
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:

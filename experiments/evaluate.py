@@ -23,7 +23,7 @@ from algorithms.settings import Settings, setting
 from algorithms.storage import replacing
 from experiments.common import cli
 from experiments.common.game_flag import load_game, pays_wins
-from experiments.common.outputs import check_new_file
+from experiments.common.outputs import check_new_file, still_new
 from experiments.common.records import format_record
 from experiments.common.tables import as_text, show_estimate
 
@@ -48,7 +48,7 @@ class Options(Settings):
 def _simulate(options: Options, game: pyspiel.Game, line_up: list[Any]) -> dict[str, Any]:
     with contextlib.ExitStack() as stack:
         file = options.records and stack.enter_context(
-            stack.enter_context(replacing(options.records)).open("w", encoding="utf-8")
+            stack.enter_context(replacing(options.records, still_new)).open("w", encoding="utf-8")
         )
 
         def record(sitting: Sequence[int], actions: list[int], returns: list[float]) -> None:
@@ -104,7 +104,9 @@ def _describe(result: dict[str, Any], *, wins_only: bool) -> str:
 def evaluate(given: cli.Given) -> None:
     options = cli.build(Options, given)
     game = load_game(options.game)
-    if options.exact and (needless := given.keys() & {"records", "matches"}):
+    if not options.players:
+        raise games.InputError(f"Say who plays, as in --players={','.join(['random'] * game.num_players())}.")
+    if options.exact and (needless := given.keys() & {"records", "matches", "seed"}):
         raise games.InputError(f"--exact plays no matches, so it takes no --{min(needless)}.")
     line_up = algorithms.load_line_up(options.players, game)
     if options.records:

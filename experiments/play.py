@@ -77,6 +77,8 @@ def _serve(options: Options, offers: list["Offer"], first: "Offer", scorebook: S
 
 def play(given: cli.Given) -> None:
     options = cli.build(Options, given)
+    if options.terminal and (needless := given.keys() & {"port", "browser"}):
+        raise games.InputError(f"--terminal opens no page, so it takes no --{min(needless)}.")
     offer, scorebook = _make_offer(options), Scorebook(options.records, tidy_name(options.name))
 
     from experiments.table import terminal

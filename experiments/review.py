@@ -17,13 +17,13 @@ import games
 from algorithms.progress import tell
 from algorithms.settings import Settings, setting
 from experiments.common import cli
-from experiments.common.outputs import check_new_file
+from experiments.common.outputs import check_new_file, still_new
 from experiments.common.records import Record, read_records
 from experiments.common.tables import as_text, show_estimate, write_csv
 from experiments.table import wording
 from games.core import typed
+from games.liar_bar import shipped
 from games.liar_bar.rules import LiarBar
-from games.liar_bar.shipped import shipped
 
 Data = dict[str, Any]
 
@@ -42,7 +42,7 @@ def _review(records: Sequence[Record], options: Options) -> Data:
     from experiments.table import coaching, reviewing  # They load numba.
 
     game, adviser = records[0].game, None
-    if isinstance(game.rules, LiarBar) and (options.policy or shipped(game.rules)):
+    if isinstance(game.rules, LiarBar) and (options.policy or shipped.best(game.rules)):
         adviser = coaching.load_adviser(options.policy or "best", game)
         if not adviser:
             raise games.InputError(f"{options.policy} is not a solution. Use a file from --algorithm=solve.")
@@ -106,6 +106,8 @@ def review(given: cli.Given) -> None:
     )
     if not records:
         raise games.InputError(f"{options.file} holds no match records.")
+    if options.policy and not any(isinstance(record.game.rules, LiarBar) for record in records):
+        raise games.InputError(f"--policy grades Liar's Bar, and {options.file} has no match of that.")
     if options.csv:
         check_new_file(options.csv)
     _point_out_twins(records)
@@ -115,7 +117,8 @@ def review(given: cli.Given) -> None:
     results = [_review(some, options) for some in by_game.values()]
     if options.csv:
         write_csv(
-            options.csv, [_csv_row(each["game"], player) for each in results for player in each["players"]]
+            still_new(options.csv),
+            [_csv_row(each["game"], player) for each in results for player in each["players"]],
         )
     if options.json:
         decisions = sum(each["decisions"] for each in results)

@@ -1,5 +1,7 @@
 """Trains on a game, plays the results against each other and the baselines, and writes a report.
 
+The settings that are not given come from the game's preset. The report and results.json list them all.
+
 Examples:
   python -m experiments.run --game=liar_bar
   python -m experiments.run --game="liar_bar(players=2)" --algorithm=nfsp --matches=50000 --out=runs/duel
@@ -17,7 +19,8 @@ def run(given: Given) -> None:
     from experiments.jobs.runner import run_job  # JAX loads only once the flags are known to be good.
 
     print(summarise(run_job(job, show_progress=True)))
-    print(f"\nReport: {job.folder / 'report.html'}")
+    if (report := job.folder / "report.html").exists():
+        print(f"\nReport: {report}")
 
 
 if __name__ == "__main__":

@@ -45,6 +45,8 @@ def sweep(given: cli.Given) -> None:
 
     with claim_grid_folder(options.out):
         outcomes = run_cells(cells, workers)
+        if not any(outcome.results for outcome in outcomes):
+            check_all_finished(outcomes)  # An earlier summary is worth more than one of failures alone.
         rows = gather.tidy(outcomes)
         table, panels = gather.final_table(rows), gather.panels(rows)
         failures = [

@@ -1,17 +1,7 @@
 """Bluffing games for OpenSpiel. Importing this package registers them."""
 
-from games import cheat, liar_bar, one_card_poker, perudo
+from games import cheat, liar_bar, one_card_poker, perudo  # noqa: F401
 from games.core.errors import InputError
-from games.core.loading import has_kit, kit, load, short_string
+from games.core.loading import has_kit, kit, load, short_string  # noqa: F401
 
-__all__ = [
-    "InputError",
-    "cheat",
-    "has_kit",
-    "kit",
-    "liar_bar",
-    "load",
-    "one_card_poker",
-    "perudo",
-    "short_string",
-]
+__all__ = ["InputError", "load", "short_string"]

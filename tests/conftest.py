@@ -22,8 +22,8 @@ class Outcome(NamedTuple):
         return json.loads(self.out)
 
     def refuses(self, *phrases):
-        """Checks for a non-zero exit with one line that has all the phrases."""
-        assert self.status != 0
+        """Checks for status 2 with one line that has all the phrases."""
+        assert self.status == 2, self.err
         assert len(self.err.strip().splitlines()) == 1, self.err
         assert all(phrase in self.err for phrase in phrases), self.err
 

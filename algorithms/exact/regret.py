@@ -39,10 +39,10 @@ class RoundSolver:
         *,
         start: WarmStart | None = None,
         sample_below: float = 0.0,
-        pull: float = SolveSettings.pull,
+        damping: float = SolveSettings.damping,
     ) -> None:
         """`payoffs` is [seats, outcomes, standings]. For `sample_below`, see `walk`."""
-        self.tree, self.sample_below, self.pull = tree, sample_below, pull
+        self.tree, self.sample_below, self.damping = tree, sample_below, damping
         self.iterations = WARM_ITERATIONS if start else 0
         self.ledger = new_ledger(tree.entries, tree.nodes, flow=True)
         self.regrets, self.strategy = lanes.zeros(tree.entries), lanes.zeros(tree.entries)
@@ -67,7 +67,7 @@ class RoundSolver:
                 walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=below, path=path)
                 _match_regrets(
                     tree.shape, ledger.visited, ledger.values, ledger.flow, self.regrets, self.strategy,
-                    scratch, discount, TREMBLE / t, STRAY * weight, self.pull,
+                    scratch, discount, TREMBLE / t, STRAY * weight, self.damping,
                 )  # fmt: skip
         self.iterations += iterations
 
@@ -117,7 +117,7 @@ def _match_regrets(
     discount: float,
     tremble: float,
     stray: float,
-    pull: float,
+    damping: float,
 ) -> None:
     """At each visited node, spends the move values on regret, and plays in proportion to it."""
     sums = as_lanes(scratch)
@@ -140,7 +140,7 @@ def _match_regrets(
         for slot, move in enumerate(moves):
             source = move.source
             to_average = where_above(flowed[source], TINY, flow[slot] / flowed[source] - strategy[slot], 0.0)
-            regret = values[slot] - expected[source] + regretted[source] * to_average * pull
+            regret = values[slot] - expected[source] + regretted[source] * to_average * damping
             regrets[slot] = maximum(regrets[slot] * discount + regret, 0.0)
             totals[source] += regrets[slot]
             values[slot] = repeat(0.0)

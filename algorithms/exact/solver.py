@@ -109,7 +109,7 @@ class Solver(Trainer):
         below = 1e-4 if start and tree.histories > LARGE else 0.0
         if tree.histories > VAST:
             below = 1e-3
-        return RoundSolver(tree, payoffs, start=start, sample_below=below, pull=self.settings.pull)
+        return RoundSolver(tree, payoffs, start=start, sample_below=below, damping=self.settings.damping)
 
     def _solve_base(self, kind: RoundModel) -> None:
         """Solves the kind's typical round: the average of its standings' payoffs, by how often they come."""

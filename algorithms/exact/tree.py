@@ -142,7 +142,7 @@ class _Situations:
         ]
 
 
-def _measure(model: RoundModel) -> tuple[int, int]:
+def measure(model: RoundModel) -> tuple[int, int]:
     """How many public histories end in a decision, and the most moves in a round."""
 
     @functools.cache
@@ -187,7 +187,7 @@ def _padded(rows: list[Any], width: int, fill: int, dtype: Any) -> np.ndarray:
 @functools.cache
 def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tree:
     """The tree of a round, for strategies that look at its last `memory` public moves, or at all."""
-    histories, depth = _measure(model)
+    histories, depth = measure(model)
     if histories > (limit := MAX_ENTRIES if memory is None else MAX_HISTORIES):
         raise TooLargeError(f"One round has {histories:.3g} public histories; the limit is {limit:.0e}.")
     found = _Situations(model)

@@ -38,6 +38,10 @@ class Ddqn(Learner[Agent, S], Generic[S]):
     def updates_per_cycle(self) -> int:
         return max(self.settings.tables // self.settings.decisions_per_update, 1)
 
+    @property
+    def rows_at_once(self) -> int:
+        return max(self.settings.batch_size, self.settings.tables)
+
     def new_agent(self, key: jax.Array) -> Agent:
         q, features = self.network(self.actions).init(key), jnp.zeros(self.tables.features)
         example = Transition(

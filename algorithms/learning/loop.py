@@ -15,7 +15,7 @@ from algorithms.learning.networks import Network
 from algorithms.learning.tables import Seated, Tables
 from algorithms.openspiel.adapters import as_player
 from algorithms.policies import Identity, NetworkPolicy, Policy
-from algorithms.settings import LearnerSettings
+from algorithms.settings import SELF, LearnerSettings
 from algorithms.specs import load_player
 from algorithms.storage import Arrays
 from algorithms.trainer import Metrics, Player, Trainer
@@ -24,7 +24,6 @@ from games import InputError
 A = TypeVar("A")
 S = TypeVar("S", bound=LearnerSettings)
 
-SELF = "self"  # Among the opponents, the learner itself.
 MAX_BYTES = 4 * 2**30
 DECISIONS_PER_ADVANCE = 2**17
 
@@ -83,9 +82,18 @@ class Learner(Trainer, Generic[A, S]):
     def cycle(self, state: State[A], key: jax.Array) -> tuple[State[A], Figures]:
         """Plays `steps_per_cycle` decisions at every table, counts the finished matches, and learns."""
 
+    @property
+    @abc.abstractmethod
+    def rows_at_once(self) -> int:
+        """The most decisions that go through a network together."""
+
     def scratch_bytes(self) -> int:
-        """What a cycle needs beside the state."""
-        return 0
+        """Roughly what a cycle needs beside the state: each row's layers, and their gradients."""
+        return (
+            4
+            * self.rows_at_once
+            * (2 * self.tables.features + 3 * self.actions + 2 * sum(self.settings.hidden))
+        )
 
     def network(self, outputs: int) -> Network:
         return Network(self.tables.features, outputs, self.settings)

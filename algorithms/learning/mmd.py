@@ -67,8 +67,10 @@ def advantages(
 
 def _layers_to_start_from(game: pyspiel.Game, settings: MmdSettings) -> Layers:
     policy = load_player(settings.start_from, game)
-    if not isinstance(policy, NetworkPolicy) or policy.identity or settings.opponent_identity:
-        raise InputError("start_from needs a network, and does not go with opponent_identity.")
+    if not isinstance(policy, NetworkPolicy):
+        raise InputError(f"start_from needs a network, unlike {settings.start_from}.")
+    if policy.identity or settings.opponent_identity:
+        raise InputError("start_from does not go with opponent_identity.")
     hidden = tuple(len(biases) for _, biases in policy.layers[:-1])
     if (policy.encoding_name, hidden) != (settings.encoding, settings.hidden):
         raise InputError(
@@ -91,9 +93,9 @@ class Mmd(Learner[Agent, MmdSettings]):
     def steps_per_cycle(self) -> int:
         return self.settings.rollout
 
-    def scratch_bytes(self) -> int:
-        width = 2 * self.tables.features + 3 * self.actions + sum(self.settings.hidden)
-        return 4 * self.settings.rollout * self.settings.tables * width
+    @property
+    def rows_at_once(self) -> int:
+        return self.settings.rollout * self.settings.tables
 
     def new_agent(self, key: jax.Array) -> Agent:
         actor_key, critic_key = jax.random.split(key)
@@ -113,12 +115,8 @@ class Mmd(Learner[Agent, MmdSettings]):
             )
             action = sample(action_key, jnp.exp(log_policy))
             seated, outcome = self.tables.step(state.seated, action, step_key)
-            return state._replace(seated=seated, matches=state.matches + outcome.done.sum()), (
-                turn,
-                action,
-                log_policy,
-                outcome,
-            )
+            state = state._replace(seated=seated, matches=state.matches + outcome.done.sum())
+            return state, (turn, action, log_policy, outcome)
 
         state, steps = jax.lax.scan(step, state, jax.random.split(key, self.settings.rollout))
         turn, action, log_policy, outcome = steps

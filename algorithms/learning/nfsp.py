@@ -31,6 +31,10 @@ class Average(NamedTuple):
 class Nfsp(Ddqn[NfspSettings]):
     figures = (*Ddqn.figures, "average_loss")
 
+    @property
+    def rows_at_once(self) -> int:
+        return super().rows_at_once + self.settings.average_batch_size
+
     def _toss(self, key: jax.Array) -> jax.Array:
         return jax.random.bernoulli(key, self.settings.eta, (self.settings.tables, self.tables.seats))
 

@@ -6,9 +6,9 @@ import numpy as np
 import pyspiel
 from open_spiel.python import policy as spiel_policy
 
-import games
 from algorithms.arena import Recorder
 from algorithms.scores import Score
+from games.core.adapter import Game
 
 
 def draw(rng: np.random.Generator, probabilities: Mapping[int, float]) -> int:
@@ -41,7 +41,7 @@ def play(
         if record:
             record(sitting.tolist(), state.history(), state.returns())
         returns = np.array(state.returns())[None, sitting.argsort()]
-        capped = games.has_kit(game) and game.rules.capped(state.position)
+        capped = isinstance(game, Game) and game.rules.capped(state.position)
         score.add(returns, np.zeros_like(returns), capped=capped, decisions=decisions)
         progress(1)
     return score

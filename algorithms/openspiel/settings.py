@@ -14,7 +14,7 @@ class PlannedSettings(Settings):
         60.0,
         "Without --iterations or --matches, an openspiel_* algorithm does as many as should fit in this "
         "time, going by the game's size.",
-        0,
+        0.001,
         10**6,
     )
 

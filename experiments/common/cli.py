@@ -8,9 +8,10 @@ import sys
 import textwrap
 import types
 import typing
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NoReturn, TypeVar
 
+import pyspiel
 from absl import flags
 
 from algorithms.settings import Settings
@@ -41,7 +42,7 @@ def convert(name: str, text: str, kind: Any) -> Any:
     if kind is pathlib.Path:
         if not text:
             raise InputError(f"--{name} needs a path.")
-        return pathlib.Path(text).expanduser()
+        return pathlib.Path(os.path.expanduser(text))
     try:
         # A whole number may be typed as 4e5.
         return (
@@ -50,9 +51,10 @@ def convert(name: str, text: str, kind: Any) -> Any:
             else kind(text)
         )
     except ValueError:
-        raise InputError(
-            f"--{name} must be {'a whole number' if kind is int else 'a number'}, not {text!r}."
-        ) from None
+        wanted = "a whole number" if kind is int else "a number"
+        several = re.search(r"\d[ ,;-]+\d", text)
+        advice = " A list has commas between its items, and a sweep has | between values." if several else ""
+        raise InputError(f"--{name} must be {wanted}, not {text!r}.{advice}") from None
 
 
 def build(settings_type: type[S], given: Mapping[str, str], defaults: Mapping[str, Any] | None = None) -> S:
@@ -90,6 +92,7 @@ class Command:
     doc: str | None
     groups: Mapping[str, Sequence[type[Settings]]]
     argument: str | None = None  # The field that may be given without its flag.
+    unlisted: Collection[str] = ()  # Fields that the command refuses, and so leaves out of its help.
 
     def _fields(self) -> dict[str, dict[str, dataclasses.Field]]:
         seen: dict[str, str] = {}
@@ -103,7 +106,7 @@ class Command:
         lines = [(self.doc or "").strip()]
         for index, (title, fields) in enumerate(self._fields().items()):
             lines += ["", f"{title}:"] if fields else []
-            for name, field in fields.items():
+            for name, field in (each for each in fields.items() if each[0] not in self.unlisted):
                 choices = f" One of: {', '.join(field.metadata['among'])}." if field.metadata["among"] else ""
                 default = (
                     ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
@@ -126,7 +129,8 @@ class Command:
         try:
             loose = values(["command", *_expand_flag_files(arguments)])[1:]
         except flags.UnrecognizedFlagError as error:
-            check_name("flag", f"--{error.flagname}", [f"--{name}" for name in values])
+            negated = [f"no{name}" for name in values if values[name].boolean and error.flagname[:2] == "no"]
+            check_name("flag", f"--{error.flagname}", [f"--{name}" for name in (*values, *negated)])
             raise InputError(str(error)) from None
         except flags.Error as error:
             raise InputError(" ".join(str(error).split())) from None
@@ -154,6 +158,12 @@ class Command:
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(1)
+        except (FileExistsError, NotADirectoryError) as error:
+            _fail(f"{error.filename}: there is a file where a folder is needed.", 2)
+        except (FileNotFoundError, IsADirectoryError) as error:
+            _fail(f"{error.filename}: {error.strerror}.", 2)
+        except pyspiel.SpielError as error:  # Its own games check some parameters only in play.
+            _fail(f"OpenSpiel refuses this: {' '.join(str(error).split())}", 2)
         except OSError as error:
             _fail(
                 f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1

@@ -1,12 +1,14 @@
 """Claiming the place for a result before any work is spent on it."""
 
 import contextlib
+import itertools
 import pathlib
 import tempfile
 from collections.abc import Iterator
 
 import filelock
 
+from algorithms.progress import tell
 from games import InputError
 
 
@@ -18,6 +20,14 @@ def check_new_file(path: pathlib.Path) -> None:
         tempfile.TemporaryFile(dir=path.parent).close()
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
+
+
+def still_new(path: pathlib.Path) -> pathlib.Path:
+    """`path`, or a name beside it if something took it after `check_new_file`."""
+    names = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    if (free := next(name for name in itertools.chain([path], names) if not name.exists())) != path:
+        tell(f"{path} has appeared meanwhile, so the result goes to {free}.")
+    return free
 
 
 @contextlib.contextmanager

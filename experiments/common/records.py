@@ -13,7 +13,7 @@ import pyspiel
 
 import games
 from experiments.common.outputs import check_new_file
-from experiments.common.text_files import encoding_of, read_lines
+from experiments.common.text_files import NOT_TEXT, UNREADABLE, encoding_of, read_lines
 from games import InputError
 from games.core.loading import parse_call
 from games.core.tabletop import check_playable
@@ -57,7 +57,7 @@ def format_record(
 def read_records(path: pathlib.Path, skip: Callable[[str], object] | None = None) -> list[Record]:
     """A bad record is refused, naming its line and the cause, unless `skip` is there to be told instead."""
     records = []
-    for line, text in read_lines(path):
+    for line, text in read_lines(path, lenient=True):
         try:
             records.append(parse_record(text, line))
         except InputError as error:
@@ -94,13 +94,15 @@ def parse_record(text: str, line: int = 1) -> Record:
 
 
 def _fields(text: str) -> dict[str, Any]:
+    if text == UNREADABLE:
+        raise InputError(NOT_TEXT)
     if len(text) > MAX_RECORD_CHARACTERS:
         raise InputError(f"the record is over the limit of {MAX_RECORD_CHARACTERS:,} characters.")
     try:
         fields = json.loads(text, parse_float=_read_float)
     except (ValueError, RecursionError) as error:
         cause = (
-            f"{error.msg}, column {error.colno}" if isinstance(error, json.JSONDecodeError) else "too large"
+            f"{error.msg}: column {error.colno}" if isinstance(error, json.JSONDecodeError) else "too large"
         )
         raise InputError(f"this is not JSON ({cause}). A record is one whole object on one line.") from None
     if not isinstance(fields, dict):
@@ -140,25 +142,43 @@ def _load(game_string: str) -> pyspiel.Game:
     return games.load(game_string)
 
 
+def _lock(path: pathlib.Path) -> filelock.BaseFileLock:
+    path = path.resolve()
+    return filelock.FileLock(path.with_name(f".{path.name}.lock"))
+
+
 def check_appendable(path: pathlib.Path) -> None:
     """Finds out before a match, not after it, that it could not be saved."""
     if not path.exists():
         return check_new_file(path)
-    path.open("ab").close()
-    if any(not text.startswith("{") for _, text in read_lines(path)[:1]):
+    lines = read_lines(path, lenient=True)
+    if lines and not any(_looks_like_a_record(text) for _, text in lines):
         raise InputError(f"{path} is not a file of match records. Choose another.")
+    with _lock(path):
+        path.open("ab").close()
+
+
+def _looks_like_a_record(text: str) -> bool:
+    try:
+        return bool(_fields(text))
+    except InputError:
+        return False
 
 
 def append_record(path: pathlib.Path, record: str) -> None:
-    """Adds a line in the file's own encoding. After a torn last line, it starts a new one."""
-    path = path.resolve()
-    with filelock.FileLock(path.with_name(f".{path.name}.lock")), path.open("ab+") as file:
+    """Adds a whole line or nothing, in the file's own encoding. After a torn line, it starts a new one."""
+    with _lock(path), path.open("ab+", buffering=0) as file:
         file.seek(0)
         encoding = encoding_of(file.read(4))
         newline = "\n".encode(encoding)
         size = file.seek(0, os.SEEK_END)
         file.seek(max(size - len(newline), 0))
         torn = size > 0 and file.read() != newline
-        file.write(newline * torn + record.encode(encoding))
-        file.flush()
-        os.fsync(file.fileno())
+        left = bytes(-size % len(newline)) + newline * torn + record.encode(encoding)
+        try:
+            while left:
+                left = left[file.write(left) :]
+            os.fsync(file.fileno())
+        except OSError as error:
+            file.truncate(size)
+            raise OSError(error.errno, f"{error.strerror}, so this match is not in it", str(path)) from None

@@ -13,7 +13,8 @@ from algorithms.exploitability import Exploitability, exact_exploitability
 from algorithms.matches import is_batched, play_matches
 from algorithms.progress import progress_bar
 from algorithms.scores import Score
-from algorithms.specs import GREEDY, greedy, load_player
+from algorithms.spec_text import GREEDY
+from algorithms.specs import greedy, load_player
 from algorithms.trainer import Player
 from experiments.common.game_flag import pays_wins
 from experiments.jobs.job import Job, fill_seats
@@ -37,8 +38,7 @@ class Assessor:
         self.options, self.game = job.options, job.game
         self.baselines = [fill_seats(specs, self.game.num_players() - 1) for specs in job.profile.baselines]
         self.known = {spec: load_player(spec, self.game) for specs in self.baselines for spec in specs}
-        shipped = games.kit(self.game).shipped if games.has_kit(self.game) else {}
-        self.shipped = [name for name, path in shipped.items() if path.exists()]
+        self.shipped = ["best"] if games.has_kit(self.game) and games.kit(self.game).best else []
         self.metric = "win_rate" if pays_wins(self.game) else "mean_return"
 
     def play(

@@ -5,13 +5,15 @@ import importlib.metadata
 import json
 import pathlib
 import platform
-from collections.abc import Iterator
 from typing import Any
 
 from algorithms.storage import FORMAT_VERSION, check_version, write_text
+from experiments.jobs.identity import Identity, differences
 from games import InputError
 
 Results = dict[str, Any]
+
+_PARTS_ONCE_FINISHED = {"game", "versions", "training", "metric", "match_ups", "exploitability", "study"}
 
 
 def versions() -> dict[str, str]:
@@ -23,19 +25,6 @@ def versions() -> dict[str, str]:
 
     packages = ("bluffing-games", "open_spiel", "jax", "dm-haiku", "optax", "numba", "numpy")
     return {"python": platform.python_version()} | {package: version(package) for package in packages}
-
-
-def _differences(old: Any, new: Any, defaults: Any, name: str = "") -> Iterator[str]:
-    """Where `old` lacks a setting, it has the default."""
-    both = isinstance(old, dict) and isinstance(new, dict)
-    if both and old.keys() <= new.keys() and (name != "algorithms" or len(old) == len(new)):
-        for key in new:
-            yield from _differences(old.get(key, defaults[key]), new[key], defaults[key], key)
-    elif old != new:
-        old, new = (
-            ",".join(map(str, each)) if isinstance(each, dict | list) else each for each in (old, new)
-        )
-        yield f"{name or 'settings'} {old}, not {new}"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,7 +45,8 @@ class ResultsFolder:
         try:
             results = json.loads(path.read_bytes())
             check_version(path, results)
-            if results["content"] == "run" and {"settings", "finished"} <= results.keys():
+            whole = not results["finished"] or results.keys() >= _PARTS_ONCE_FINISHED
+            if results["content"] == "run" and isinstance(results["settings"]["algorithms"], dict) and whole:
                 return results
         except InputError:
             raise
@@ -67,14 +57,15 @@ class ResultsFolder:
     def write(self, results: Results) -> None:
         write_text(self.path / "results.json", json.dumps(results, indent=1) + "\n")
 
-    def claim(self, settings: dict[str, Any], defaults: dict[str, Any]) -> Results:
-        """The results so far, if the folder is new or was made with these settings. Hold its lock first."""
-        if results := self.read():
-            if difference := next(_differences(results["settings"], settings, defaults), None):
+    def claim(self, settings: Identity, defaults: Identity) -> Results:
+        """The results so far, if the folder is unused or has these settings. Hold its lock first."""
+        results = self.read()
+        if results and (results["finished"] or any(self.path.glob("*/*.npz"))):
+            if difference := next(differences(results["settings"], settings, defaults), None):
                 raise InputError(f"{self.path} holds a run with {difference}. Choose another --out.")
-        elif any(not entry.name.startswith(".") for entry in self.path.iterdir()):
+        elif not results and any(self.path.glob("[!.]*")):
             raise InputError(f"{self.path} has other files in it. Choose a new or empty --out.")
-        else:
+        else:  # A run that stopped before it saved anything gives way.
             header = {"format_version": FORMAT_VERSION, "content": "run", "finished": False}
             self.write(results := header | {"settings": settings, "versions": versions()})
         for pattern in (".*.partial", "policies/.*.partial", "checkpoints/.*.partial"):

@@ -1,7 +1,6 @@
 """From flags to the full settings of one run."""
 
 import dataclasses
-import hashlib
 import json
 import pathlib
 from collections.abc import Sequence
@@ -11,9 +10,20 @@ import pyspiel
 
 import games
 from algorithms.catalogue import ALGORITHMS
-from algorithms.settings import Settings, setting
+from algorithms.settings import (
+    CfrSettings,
+    DdqnSettings,
+    LearnerSettings,
+    MmdSettings,
+    NfspSettings,
+    Settings,
+    SolveSettings,
+    setting,
+)
+from algorithms.spec_text import file_of
 from experiments.common import cli
 from experiments.common.game_flag import load_game
+from experiments.jobs.identity import POLICY_SETTINGS, Identity, digest, fingerprint
 from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, QUICK_OPTIONS, Profile
 from games import InputError
 
@@ -24,7 +34,7 @@ class RunOptions(Settings):
         "liar_bar", "A game string, such as `liar_bar(players=2)`, `perudo`, `cheat` or `kuhn_poker`."
     )
     algorithm: tuple[str, ...] = setting(
-        (), "What to train; by default the game's usual.", among=tuple(ALGORITHMS)
+        (), "What to train, with commas between; by default the game's usual.", among=tuple(ALGORITHMS)
     )
     preset: str = setting(
         "default", "`paper` has the source's settings; `quick` is a short trial.", among=PRESETS
@@ -33,17 +43,30 @@ class RunOptions(Settings):
     out: pathlib.Path | None = setting(
         None, "The run's folder; by default under runs/. A used one is continued."
     )
-    eval_matches: int = setting(10_000, "Matches for each final match-up; some games set another.", 1, 10**8)
+    eval_matches: int = setting(
+        10_000,
+        "Matches for each final match-up; a fifth as many for OpenSpiel's policies. Games set their own.",
+        1,
+        10**8,
+    )
     curve_points: int = setting(10, "How often to evaluate during training.", 0, 200)
     exact_seconds: float = setting(
         30.0, "Exact exploitability is measured where it should take less than this.", 0, 10**6
     )
 
 
-SETTING_GROUPS = {
-    "Algorithm settings (each overrides the preset, in every algorithm that has it)": [
+SETTING_GROUPS: dict[str, list[type[Settings]]] = {
+    "Settings of cfr (all settings override the preset, in each chosen algorithm that has them)": [
+        CfrSettings
+    ],
+    "Of solve": [SolveSettings],
+    "Of ddqn, nfsp and mmd": [LearnerSettings],
+    "Of ddqn and nfsp": [DdqnSettings],
+    "Of nfsp": [NfspSettings],
+    "Of mmd": [MmdSettings],
+    "Of OpenSpiel's algorithms, which also share some of the above": [
         each.settings for each in ALGORITHMS.values()
-    ]
+    ],
 }
 
 
@@ -60,39 +83,36 @@ class Job:
     def profile(self) -> Profile:
         return profile_of(self.game)
 
-    def identity(self) -> dict[str, Any]:
+    @property
+    def policy_specs(self) -> list[str]:
+        """Those that the settings name."""
+        values = [getattr(each, name, "") for each in self.settings.values() for name in POLICY_SETTINGS]
+        return [spec for value in values for spec in ([value] if isinstance(value, str) else value) if spec]
+
+    def identity(self) -> Identity:
         """All that decides the results, as JSON would give it back."""
         options = {
             name: value
             for name, value in vars(self.options).items()
             if name not in ("out", "algorithm", "preset")
         }
-        return json.loads(
-            json.dumps(options | {"algorithms": {name: vars(each) for name, each in self.settings.items()}})
-        )
+        algorithms = {name: vars(each) for name, each in self.settings.items()}
+        files = [fingerprint(path) for path in map(file_of, self.policy_specs) if path and path.is_file()]
+        return json.loads(json.dumps(options | {"algorithms": algorithms, "policy_files": files}))
 
-    def defaults(self) -> dict[str, Any]:
-        """The identity with nothing set. A run from before a setting existed had its default."""
+    def defaults(self) -> Identity:
+        """The identity with nothing set."""
         return Job(RunOptions(), {name: type(each)() for name, each in self.settings.items()}).identity()
 
     @property
     def name(self) -> str:
-        """Different for any two jobs with different settings, and the same once more settings exist."""
-        chosen = json.dumps(_changed(self.identity(), self.defaults()), sort_keys=True)
-        digest = hashlib.sha256(chosen.encode()).hexdigest()[:8]
-        return f"{self.game.get_type().short_name}-{'-'.join(self.settings)}-{digest}"
+        """Different for any two jobs with different settings."""
+        parts = self.game.get_type().short_name, *self.settings, digest(self.identity(), self.defaults())
+        return "-".join(parts)
 
     @property
     def folder(self) -> pathlib.Path:
         return self.options.out or pathlib.Path("runs", self.name)
-
-
-def _changed(settings: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: _changed(value, defaults[name]) if isinstance(value, dict) else value
-        for name, value in settings.items()
-        if value != defaults[name]
-    }
 
 
 def profile_of(game: pyspiel.Game) -> Profile:

@@ -36,7 +36,7 @@ QUICK: Overrides = {
 
 _BAR_INPUTS = {"encoding": "paper", "reward": "paper"}
 
-_CHEAT_NETWORK = {"encoding": "compact", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.1}
+_CHEAT_NETWORK = {"encoding": "counting", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.1}
 _LIGHT_REPLAY = {"matches": 30_000, "decisions_per_update": 256, "replay_size": 50_000}
 _DICE_BOTS = ("survivalist", "aggressive")
 _DICE_NETWORK = {"encoding": "odds", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.05}
@@ -116,7 +116,7 @@ PROFILES = {
                 "epsilon_end": 0.02,
                 "epsilon_decay": 30_000.0,
             },
-            "solve": {"pull": 0.0},
+            "solve": {"damping": 0.0},
             "nfsp": {**_DICE_NETWORK, "matches": 200_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
             "mmd": {
                 **_DICE_NETWORK,

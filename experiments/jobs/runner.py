@@ -30,13 +30,14 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
         results |= {"game": games.short_string(game), "training": results.get("training", {})}
         for name in job.settings:
             trainer = trainers.pop(name)  # Its buffers are freed before the next one's are made.
-            if name in results["training"]:
+            if name in results["training"] and folder.policy(name).exists():
                 continue
             history = train(
                 name,
                 trainer,
                 folder.checkpoint(name),
                 game=str(game),
+                run=job.name,
                 measure=functools.partial(assessor.curve_point, name),
                 curve_points=options.curve_points,
                 show_progress=show_progress,

@@ -76,15 +76,19 @@ class _Log:
         self._aside.shutdown()
 
 
-def _restore(trainer: Trainer, path: pathlib.Path) -> tuple[History, float]:
+def _restore(trainer: Trainer, path: pathlib.Path, run: str) -> tuple[History, float]:
     if not path.exists():
         return [], 0.0
-    header, arrays = read_arrays(path, "checkpoint")
+    advice = "To train from the start, remove that file."
     try:
-        trainer.restore(arrays)
-        return header["history"], header["seconds"]
-    except (IndexError, KeyError, TypeError, ValueError):
-        raise InputError(f"{path} does not fit this run. Remove it to train from the start.") from None
+        header, arrays = read_arrays(path, "checkpoint")
+    except InputError as error:
+        raise InputError(f"{error} {advice}") from None
+    with contextlib.suppress(IndexError, KeyError, TypeError, ValueError):
+        if header["run"] == run:
+            trainer.restore(arrays)
+            return header["history"], header["seconds"]
+    raise InputError(f"{path} does not fit this run. {advice}")
 
 
 def _save(trainer: Trainer, path: pathlib.Path, log: _Log, **about: str) -> None:
@@ -104,12 +108,13 @@ def train(
     checkpoint: pathlib.Path,
     *,
     game: str,
+    run: str,
     measure: Measure,
     curve_points: int,
     show_progress: bool,
 ) -> History:
-    """Trains from the checkpoint if there is one. Seconds count training alone, compiling included."""
-    log = _Log(measure, *_restore(trainer, checkpoint))
+    """Trains from the checkpoint, if `run` left one. Seconds count training alone, compiling included."""
+    log = _Log(measure, *_restore(trainer, checkpoint, run))
     if trainer.done and show_progress:
         tell(f"{name}: continuing from {trainer.done:,} {trainer.unit}.")
     save_by = time.monotonic() + CHECKPOINT_SECONDS
@@ -129,7 +134,7 @@ def train(
             bar.update(trainer.done - before)
             stopping = interrupted.is_set()
             if stopping or trainer.done >= trainer.budget or time.monotonic() > save_by:
-                _save(trainer, checkpoint, log, game=game, algorithm=name)
+                _save(trainer, checkpoint, log, game=game, run=run, algorithm=name)
                 save_by = time.monotonic() + CHECKPOINT_SECONDS
             if stopping:
                 saved = f"saved at {trainer.done:,} {trainer.unit}"

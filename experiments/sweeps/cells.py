@@ -6,12 +6,12 @@ import tempfile
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from algorithms.spec_text import file_of, split_greedy
 from algorithms.storage import keep_compiled_code, replacing
 from experiments.common.cli import Given, split_list
+from experiments.jobs.identity import POLICY_SETTINGS
 from experiments.jobs.job import make_job
 from games import InputError
-
-POLICY_FLAGS = ("opponents", "start_from")
 
 Files = dict[str, bytes]  # By path within a run's folder.
 
@@ -26,7 +26,7 @@ class Cell(NamedTuple):
 
     @property
     def name(self) -> str:
-        return ", ".join(f"{key}={value}" for key, value in self.labels.items()) or "all"
+        return ", ".join(f"{key}={value}" for key, value in self.labels.items()) or "as given"
 
 
 def run_here(cell: Cell) -> None:
@@ -36,23 +36,10 @@ def run_here(cell: Cell) -> None:
     run_job(make_job(cell.flags))
 
 
-def _specs(flags: Given) -> dict[str, list[tuple[str, str]]]:
-    """The policy specs in each flag, as any `greedy:` and the rest."""
-    return {
-        name: [
-            (spec.removesuffix(rest := spec.split("greedy:")[-1]), rest) for spec in split_list(flags[name])
-        ]
-        for name in POLICY_FLAGS
-        if name in flags
-    }
-
-
 def pack(cell: Cell) -> tuple[Given, Files]:
     """A cell's flags, and the policy files that they name, for a worker with a disk of its own."""
-    paths = {
-        rest: pathlib.Path(rest).expanduser() for specs in _specs(cell.flags).values() for _, rest in specs
-    }
-    return cell.flags, {spec: path.read_bytes() for spec, path in paths.items() if path.is_file()}
+    paths = {split_greedy(spec)[1]: file_of(spec) for spec in make_job(cell.flags).policy_specs}
+    return cell.flags, {spec: path.read_bytes() for spec, path in paths.items() if path}
 
 
 def run_elsewhere(flags: Given, inputs: Files) -> Files:
@@ -63,8 +50,11 @@ def run_elsewhere(flags: Given, inputs: Files) -> Files:
         for original, copy in copies.items():
             copy.write_bytes(inputs[original])
         moved = {
-            name: ",".join(f"{prefix}{copies.get(rest, rest)}" for prefix, rest in specs)
-            for name, specs in _specs(flags).items()
+            name: ",".join(
+                f"{greedy}{copies.get(rest, rest)}" for greedy, rest in map(split_greedy, split_list(text))
+            )
+            for name, text in flags.items()
+            if name in POLICY_SETTINGS
         }
         run_here(Cell({}, flags | moved | {"out": str(scratch / "run")}))
         paths = [*(scratch / "run").glob("[!.]*.*"), *(scratch / "run").glob("policies/*.npz")]

@@ -7,9 +7,11 @@ import pathlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import algorithms
+import games
 from algorithms.exact.threads import thread_count
 from algorithms.progress import progress_bar, tell
-from algorithms.settings import Settings, setting
+from algorithms.settings import SELF, Settings, setting
 from experiments.common.cli import Given
 from experiments.jobs.folder import Results, ResultsFolder
 from experiments.jobs.job import make_job
@@ -43,6 +45,10 @@ def make_grid(
     if (count := math.prod(map(len, (seeds, *varied.values())))) > MAX_CELLS:
         raise InputError(f"The grid has {count:,} cells; the limit is {MAX_CELLS:,}.")
     points = [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
+    jobs = [make_job(fixed | point) for point in points]
+    for game, spec in dict.fromkeys((job.options.game, spec) for job in jobs for spec in job.policy_specs):
+        if spec != SELF:
+            algorithms.load_player(spec, games.load(game))  # A misspelt policy is refused before any work.
     return [make_cell(out, point, fixed | point | {"seed": str(seed)}) for seed in seeds for point in points]
 
 
@@ -75,4 +81,4 @@ def run_cells(cells: Sequence[Cell], options: WorkerOptions) -> list[Outcome]:
 
 def check_all_finished(outcomes: Sequence[Outcome]) -> None:
     if failed := sum(outcome.results is None for outcome in outcomes):
-        raise InputError(f"{failed} of {len(outcomes)} cells failed. The same command tries them again.")
+        raise InputError(f"{failed} of {len(outcomes)} cells failed. A rerun tries only those.")

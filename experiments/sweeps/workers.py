@@ -18,6 +18,8 @@ Ended = Iterator[tuple[Cell, str | None]]
 
 def _describe(error: BaseException) -> str:
     text = " ".join(str(error).split())
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}."
     return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"
 
 
@@ -66,7 +68,7 @@ def run_on_cluster(todo: Sequence[Cell], address: str) -> Ended:
         import distributed
     except ImportError:
         raise InputError(
-            '--scheduler needs Dask. In the project\'s folder, run: pip install ".[cluster]"'
+            '--scheduler needs Dask. In the project\'s folder, run: pip install -e ".[cluster]"'
         ) from None
     try:
         client = distributed.Client(address, timeout=5, set_as_default=False)

@@ -12,12 +12,12 @@ from algorithms.exact.solution import Solution
 from algorithms.grading import Grade
 from algorithms.storage import read_arrays
 from games.core.rounds import Decision
-from games.core.tabletop import counted
+from games.core.typed import counted
+from games.liar_bar import shipped
 from games.liar_bar.cards import CALL, PLAYS, Cards
 from games.liar_bar.positions import Turn
 from games.liar_bar.rounds import LiarBarMatch, decision_at, real_cards
 from games.liar_bar.rules import LiarBar, State, name_cards
-from games.liar_bar.shipped import shipped
 
 Data = dict[str, Any]
 
@@ -28,11 +28,12 @@ def load_adviser(spec: str, game: pyspiel.Game) -> Adviser | None:
     """None unless `spec` names a solution of Liar's Bar. A shipped one is read without loading JAX."""
     if not isinstance(game.rules, LiarBar):
         return None
-    if path := shipped(game.rules).get(spec):
+    if spec == "best" and (path := shipped.best(game.rules)):
         arrays = read_arrays(path, "policy")[1]
         return Adviser(Solution.from_arrays(LiarBarMatch(game.rules), game.num_distinct_actions(), arrays))
     solution = getattr(algorithms.load_player(spec, game), "solution", None)
-    return Adviser(solution) if solution else None
+    # A saved best response has the form of a solution, but no values.
+    return Adviser(solution) if solution and np.isfinite(list(solution.values.values())).all() else None
 
 
 def name_action(action: int) -> str:

@@ -10,7 +10,8 @@ from open_spiel.python.policy import Policy
 import games
 from algorithms.advice import Adviser
 from algorithms.openspiel.adapters import as_spiel_policy
-from algorithms.specs import GREEDY, introduce, load_player
+from algorithms.spec_text import GREEDY
+from algorithms.specs import introduce, load_player
 from algorithms.trainer import Player
 from experiments.table.coaching import load_adviser
 from games.core.tabletop import tabletop_type
@@ -31,11 +32,11 @@ class Offer:
     def __init__(self, game: pyspiel.Game, opponents: Sequence[str] = (), coach: str = "") -> None:
         self.game, self.tabletop = game, tabletop_type(game)
         kit, others = games.kit(game), game.num_players() - 1
-        shipped = [name for name, path in kit.shipped.items() if path.is_file()]
+        shipped = ["best"] if kit.best else []
         asked = [tuple(opponents) * (others // len(opponents))] if opponents else []
         usual = [(spec,) * others for spec in (*shipped, *reversed(list(kit.bots)))]
         self.line_ups = list(dict.fromkeys(asked + usual))
-        self.coach = coach or ("best" if "best" in shipped else self.line_ups[0][0])
+        self.coach = coach or ("best" if kit.best else self.line_ups[0][0])
         self._players: dict[str, Player] = {}
 
     def player(self, spec: str) -> Player:

@@ -30,7 +30,7 @@ class Scorebook:
 
     def tally(self, game: pyspiel.Game, opponents: Sequence[str]) -> dict[str, Any]:
         """Against one line-up. The file is read afresh, since another table may share it."""
-        lines = read_lines(self.path) if self.path.is_file() else []
+        lines = read_lines(self.path, lenient=True) if self.path.is_file() else []
         wanted = (games.short_string(game), sorted(opponents))
         results = [each for _, text in lines if (each := _result(text, self.name)) and each[:2] == wanted]
         wins = sum(each.won for each in results)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from experiments.common.tables import as_text, show_estimate
-from games.core.tabletop import counted
+from games.core.typed import counted
 from games.liar_bar.cards import Cards
 from games.liar_bar.rules import name_cards
 

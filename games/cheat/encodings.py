@@ -12,7 +12,7 @@ from games.core.kit import flatten
 TURNS_AHEAD = 4
 
 
-def compact(observation: Observation) -> jax.Array:
+def counting(observation: Observation) -> jax.Array:
     """The observation without `turn` and `claims`, and then derived features."""
     count, suits = read(observation), len(observation["claim"])
     players, ranks = observation["claims"].shape

@@ -12,7 +12,8 @@ from games.core import typed
 from games.core.engine import Observation
 from games.core.errors import InputError
 from games.core.rules import CHANCE
-from games.core.tabletop import Conduct, Frame, Scene, Tabletop, counted
+from games.core.tabletop import Conduct, Frame, Scene, Tabletop
+from games.core.typed import counted
 
 _FACES = ("A", *map(str, range(2, 11)), "J", "Q", "K")
 _NAMES = ("Ace", *map(str.title, typed.NUMBERS[2:]), "Jack", "Queen", "King")

@@ -41,7 +41,7 @@ class Kit:
     bots: Mapping[str, Bot]
     encodings: Mapping[str, Encoding]
     rewards: Mapping[str, Reward] = dataclasses.field(default_factory=dict)  # Beside the game's own, `final`.
-    shipped: Mapping[str, pathlib.Path] = dataclasses.field(default_factory=dict)  # Policies for these rules.
+    best: pathlib.Path | None = None  # The policy that is shipped for these rules.
     abstraction: Abstraction | None = None  # For tabular CFR.
     match: MatchModel | None = None  # For the exact solver.
 

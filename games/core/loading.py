@@ -3,6 +3,7 @@
 import functools
 import importlib
 import re
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import pyspiel
@@ -10,6 +11,7 @@ import pyspiel
 from games.core.adapter import Game
 from games.core.errors import InputError, check_name
 from games.core.shaping import Shaped
+from games.core.typed import words
 
 if TYPE_CHECKING:
     from games.core.kit import Kit
@@ -46,15 +48,28 @@ def _convert(key: str, text: str, default: Any) -> Any:
     return value
 
 
+def _refuse_title(name: str, game_types: Mapping[str, pyspiel.GameType]) -> None:
+    """Points from a game's title, such as "Liar's Bar" or "Lie", to its name."""
+    if name not in game_types and (typed := words(name)):
+        for short_name, kind in sorted(game_types.items()):
+            if words(kind.long_name)[: len(typed)] == typed:
+                raise InputError(f"Unknown game {name!r}. Did you mean '{short_name}'?")
+
+
 def load(game_string: str) -> pyspiel.Game:
     """Like `pyspiel.load_game`, but it forgives spaces and `true`, and a mistake gets one clear line."""
-    name, arguments = parse_call(game_string)
     game_types = {game_type.short_name: game_type for game_type in pyspiel.registered_games()}
-    defaults = game_types[check_name("game", name, game_types)].parameter_specification
+    _refuse_title(game_string.partition("(")[0].strip(), game_types)
+    name, arguments = parse_call(game_string)
+    kind = game_types[check_name("game", name, game_types)]
+    defaults = kind.parameter_specification
     parameters = {
         key: _convert(key, text, defaults[check_name(f"{name} parameter", key, defaults)])
         for key, text in arguments.items()
     }
+    low, high = kind.min_num_players, kind.max_num_players
+    if "players" in parameters and not low <= parameters["players"] <= high:  # C++ would print an assertion.
+        raise InputError(f"{name}: players must be {low} to {high}, not {parameters['players']}.")
     try:
         return pyspiel.load_game(name, parameters)
     except pyspiel.SpielError as error:

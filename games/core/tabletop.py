@@ -89,7 +89,3 @@ def check_playable(name: str) -> str:
 def tabletop_type(game: pyspiel.Game) -> type[Tabletop]:
     """The class `TABLETOP` of the `tabletop` module beside the game's rules."""
     return importlib.import_module(f"games.{check_playable(game.get_type().short_name)}.tabletop").TABLETOP
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count} {one if count == 1 else many or one + 's'}"

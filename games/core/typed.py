@@ -1,4 +1,4 @@
-"""Reading cards and numbers as people type them."""
+"""Cards and numbers as people write them."""
 
 import re
 import unicodedata
@@ -18,6 +18,10 @@ def read_number(word: str) -> int | None:
     if word in NUMBERS:
         return NUMBERS.index(word)
     return int(word) if re.fullmatch("[0-9]{1,9}", word) else None
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count} {one if count == 1 else many or one + 's'}"
 
 
 def with_plurals(spellings: Mapping[str, str]) -> dict[str, str]:

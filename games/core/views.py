@@ -41,9 +41,6 @@ class Views(NamedTuple):
     public_past: View | None = None
     private_past: View | None = None
 
-    def observation_layout(self) -> Layout:
-        return self.public.layout() | self.private.layout()
-
 
 @dataclasses.dataclass(frozen=True)
 class OwnSeat(View[Any, Any]):

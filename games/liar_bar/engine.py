@@ -11,6 +11,7 @@ from jax.nn import one_hot
 from games.core.engine import Engine, Observation, Table, from_seat, next_seat, select
 from games.liar_bar import cards
 from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
+from games.liar_bar.rewards import EVENTS
 from games.liar_bar.rules import LiarBar
 
 ACTIONS = np.arange(len(PLAYS))
@@ -38,7 +39,7 @@ class State(NamedTuple):
 
 
 class LiarBarEngine(Engine[LiarBar]):
-    events = ("pull",)
+    events = EVENTS
 
     def init(self, key: jax.Array) -> Table:
         players = self.rules.players

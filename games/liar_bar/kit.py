@@ -7,7 +7,7 @@ from games.liar_bar import bots, encodings, rewards
 from games.liar_bar.engine import LiarBarEngine
 from games.liar_bar.rounds import LiarBarMatch
 from games.liar_bar.rules import LiarBar
-from games.liar_bar.shipped import shipped
+from games.liar_bar.shipped import best
 
 
 def make_kit(rules: LiarBar) -> Kit:
@@ -16,7 +16,7 @@ def make_kit(rules: LiarBar) -> Kit:
         bots={"random": RANDOM, "heuristic": Bot(bots.heuristic, memory=0)},
         encodings={"full": flatten, "paper": functools.partial(encodings.paper, rules)},
         rewards={"paper": rewards.PAPER},
-        shipped=shipped(rules),
+        best=best(rules),
         abstraction=Abstraction(
             encodings.compact_size(rules), functools.partial(encodings.compact, rules), memory=1
         ),

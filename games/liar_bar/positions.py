@@ -9,7 +9,7 @@ from games.core import typed
 from games.core.errors import InputError
 from games.core.rounds import Decision, Standing
 from games.core.rules import seats_from
-from games.core.tabletop import counted
+from games.core.typed import counted
 from games.liar_bar import ranks
 from games.liar_bar.cards import MAX_PLAY
 from games.liar_bar.rounds import LiarBarMatch, private_state
@@ -48,8 +48,7 @@ def read_plays(text: str) -> list[int | list[str]]:
         if re.search(r"-\d|\d\.\d", part) or 0 < len(numbers) < len(typed.words(part)):
             raise InputError(
                 f"Cannot read the play {part.strip()[:40]!r}. Give a whole number of cards or each card's "
-                "rank, "
-                "with commas between plays: 1, K K, 2."
+                "rank, with commas between plays: 1, K K, 2."
             )
         if typed.words(part):
             plays += numbers or [ranks.read(part)]

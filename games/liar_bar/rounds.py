@@ -16,9 +16,8 @@ from games.liar_bar import cards
 from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
 from games.liar_bar.rules import FIRES, LiarBar, State, pull_odds, survivors_share
 
-if (
-    TYPE_CHECKING
-):  # Only `observe` and `locate` load JAX, which takes longer than all the rest of a piece of advice.
+# Only `observe` and `locate` load JAX, which takes longer than all the rest of a piece of advice.
+if TYPE_CHECKING:
     import jax
 
     from games.core.engine import Observation
@@ -109,21 +108,27 @@ class LiarBarRound(RoundModel[Situation]):
 def _privates(round_: LiarBarRound, held: int) -> tuple[int, ...]:
     possible = round_.deal(0)
     splits = np.ndindex(round_.hand_size - held + 1, held + 1)
-    return tuple(played * _BASE + real for played, real in splits if played + real in possible)
+    return tuple(
+        private_state(played=played, held=real) for played, real in splits if played + real in possible
+    )
 
 
 @functools.cache
 def _real_cards_dealt(round_: LiarBarRound, held: int) -> tuple[int, ...]:
-    return tuple(sum(divmod(private, _BASE)) for private in _privates(round_, held))
+    return tuple(sum(real_cards(private)) for private in _privates(round_, held))
 
 
 @functools.cache
 def _moves(round_: LiarBarRound, held: int, *, opening: bool, alone: bool) -> tuple[tuple[Move, ...], ...]:
     def from_private(private: int) -> tuple[Move, ...]:
-        hand = Cards(private % _BASE, held - private % _BASE)
+        played, real = real_cards(private)
+        hand = Cards(real, held - real)
         plays = [(action, PLAYS[action]) for action in cards.options(hand, opening=opening, alone=alone)]
         return tuple(
-            Move(action, put.size, private + put.real * (_BASE - 1), put.fake > 0) for action, put in plays
+            Move(
+                action, put.size, private_state(played=played + put.real, held=real - put.real), put.fake > 0
+            )
+            for action, put in plays
         )
 
     return tuple(map(from_private, _privates(round_, held)))

@@ -8,10 +8,10 @@ from games.liar_bar.rules import LiarBar
 POLICIES = pathlib.Path(__file__).parent / "policies"
 
 
-def shipped(rules: LiarBar) -> dict[str, pathlib.Path]:
+def best(rules: LiarBar) -> pathlib.Path | None:
     default = LiarBar(players=rules.players, max_rounds=rules.max_rounds)
     if rules == default:
-        return {"best": POLICIES / f"revolver_{rules.players}.npz"}
+        return POLICIES / f"revolver_{rules.players}.npz"
     if rules == dataclasses.replace(default, roulette="off", chambers=rules.chambers, opener=rules.opener):
-        return {"best": POLICIES / f"one_round_{rules.players}.npz"}
-    return {}
+        return POLICIES / f"one_round_{rules.players}.npz"
+    return None

@@ -10,7 +10,8 @@ import numpy as np
 from games.core import typed
 from games.core.errors import InputError
 from games.core.rules import CHANCE
-from games.core.tabletop import Conduct, Frame, Scene, Tabletop, counted
+from games.core.tabletop import Conduct, Frame, Scene, Tabletop
+from games.core.typed import counted
 from games.liar_bar import cards, ranks
 from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
 from games.liar_bar.rules import LiarBar, State

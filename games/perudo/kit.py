@@ -1,17 +1,13 @@
 """What Liar's Dice hands to the algorithms."""
 
 import functools
-import pathlib
 
 from games.core.kit import RANDOM, Bot, Kit, flatten
 from games.perudo import bots, encodings, rewards
 from games.perudo.engine import PerudoEngine
 from games.perudo.rounds import PerudoMatch
 from games.perudo.rules import Perudo
-
-POLICIES = pathlib.Path(__file__).parent / "policies"
-
-_BEST = {Perudo(): "three_players.npz", Perudo(players=2, dice=5): "duel_five_dice.npz"}
+from games.perudo.shipped import best
 
 
 def make_kit(rules: Perudo) -> Kit:
@@ -29,6 +25,6 @@ def make_kit(rules: Perudo) -> Kit:
             "odds": functools.partial(encodings.odds, rules),
         },
         rewards={"paper": rewards.PAPER},
-        shipped={"best": POLICIES / _BEST[rules]} if rules in _BEST else {},
+        best=best(rules),
         match=PerudoMatch(rules),
     )

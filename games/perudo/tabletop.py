@@ -8,7 +8,8 @@ import numpy as np
 from games.core import typed
 from games.core.errors import InputError
 from games.core.rules import CHANCE
-from games.core.tabletop import Conduct, Frame, Scene, Tabletop, counted
+from games.core.tabletop import Conduct, Frame, Scene, Tabletop
+from games.core.typed import counted
 from games.perudo.odds import AT_LEAST, exact_chances
 from games.perudo.rules import WILD, Bid, Perudo, Round, State, count
 
@@ -34,8 +35,7 @@ class PerudoTabletop(Tabletop[Perudo, State]):
             "such as 3 fives claims that at least three dice on the whole table show a five. Ones are wild.",
             f"On your turn, raise the quantity, or the face at the same quantity. {ones[rules.bidding]}",
             "Or call the last bid a lie. All dice are shown: the bidder loses a die if there are too few, "
-            "and "
-            f"otherwise you do.{exact * rules.exact}",
+            f"and otherwise you do.{exact * rules.exact}",
             "The last player with dice wins.",
         ]
 

@@ -89,6 +89,8 @@ def test_foreign_files(tmp_path):
         ("nfsp", {"kind": "oracle"}, {}, "not a usable policy"),
         ("nfsp", {}, {"weights_0": np.ones((3, 3))}, "not a usable policy"),
         ("nfsp", {}, {"biases_1": np.full(10, np.nan)}, "not finite"),
+        ("cfr", {}, {"weights": -np.ones(7)}, "negative"),
+        ("cfr", {"game": "liar_bar(jokers=2)"}, {}, "policy.npz is not a usable policy"),
         ("cfr", {}, {"weights": np.ones(7)}, "not a usable policy"),
         (
             "solve",

@@ -9,9 +9,18 @@ from algorithms import arena
 
 DUEL = games.load("liar_bar(players=2)")
 
+# Add to these; never take away.
+PUBLIC = {
+    games: "InputError load short_string",
+    algorithms: """ALGORITHMS RoundAnalysis TooLargeError exact_exploitability exact_returns load_bot
+        load_line_up load_player load_policy make_trainer play_matches save_policy trained_exploitability""",
+}
 
-def test_every_public_name_loads():
-    assert all(getattr(package, name) for package in (algorithms, games) for name in package.__all__)
+
+@pytest.mark.parametrize("package", PUBLIC)
+def test_the_public_names_stay(package):
+    assert package.__all__ == PUBLIC[package].split()
+    assert all(getattr(package, name) for name in package.__all__)
 
 
 def test_an_openspiel_policy_of_ours_is_taken_back(tmp_path):

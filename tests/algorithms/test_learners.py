@@ -58,10 +58,17 @@ def test_the_seed_decides_cfr():
     assert not np.array_equal(first, other)
 
 
-def test_nfsp_learns():
+@pytest.mark.parametrize("anticipate", ["match", pytest.param("decision", marks=pytest.mark.slow)])
+def test_nfsp_learns(anticipate):
     brisk = {"learning_rate": 3e-3, "learning_rate_end": 0.1, "target_step": 0.05, "replay_size": 10_000}
     settings = NfspSettings(
-        matches=100_000, encoding="paper", eta=0.2, epsilon_start=0.12, epsilon_end=0.02, **brisk
+        matches=100_000,
+        encoding="paper",
+        eta=0.2,
+        anticipate=anticipate,
+        epsilon_start=0.12,
+        epsilon_end=0.02,
+        **brisk,
     )
     policy = train("nfsp", ROUND, settings)
     assert algorithms.exact_exploitability(ROUND, policy).exploitability < UNIFORM_EXPLOITABILITY / 2
@@ -121,9 +128,9 @@ def test_sizes_are_checked_before_allocating():
 @pytest.mark.parametrize(
     ("game_string", "others", "least"),
     [
-        ("cheat", ["belief"] * 3, 0.40),
-        ("cheat", ["honest"] * 3, 0.30),
-        ("cheat", ["random"] * 3, 0.50),
+        ("cheat", ["belief"] * 3, 0.43),
+        ("cheat", ["honest"] * 3, 0.66),
+        ("cheat", ["random"] * 3, 0.87),
         ("perudo", ["survivalist", "aggressive"], 1 / 3),
         ("perudo(players=2,dice=5)", ["survivalist"], 1 / 2),
     ],

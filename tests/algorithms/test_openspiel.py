@@ -152,7 +152,7 @@ def test_without_the_extra_nfsp_s_policy_loads_and_training_names_the_install_co
     )
     figure, refusal = subprocess.check_output(arguments, text=True, cwd=root).splitlines()
     assert float(figure) == pytest.approx(gain(game, trainer.policy()))
-    assert 'pip install ".[openspiel-nets]"' in refusal
+    assert 'pip install -e ".[openspiel-nets]"' in refusal
 
 
 @pytest.mark.parametrize("game_name", ["liar_bar", "perudo", "cheat"])

@@ -16,14 +16,14 @@ def solve(game_string, **settings):
 
 
 @pytest.mark.parametrize(
-    ("game_string", "pull", "value"),
+    ("game_string", "damping", "value"),
     [
         ("liar_bar(players=2,roulette=off)", 0.03, 0.473508),
         pytest.param("perudo(players=2,dice=1,exact=False,bidding=plain)", 0.0, 251 / 516, marks=slow),
     ],
 )
-def test_known_values(game_string, pull, value):
-    found = solve(game_string, target=5e-6, max_iterations=10_000, pull=pull)
+def test_known_values(game_string, damping, value):
+    found = solve(game_string, target=5e-6, max_iterations=10_000, damping=damping)
     assert found.exploitability < 1e-5
     assert found.on_policy[0] == pytest.approx(value, abs=1e-5)
 
@@ -64,11 +64,11 @@ def test_resuming_changes_nothing():
     ("game_string", "limit"),
     [
         ("liar_bar(players=2)", 1e-5),
-        ("liar_bar(players=3)", 2e-3),
-        pytest.param("liar_bar", 5e-3, marks=slow),
+        ("liar_bar(players=3)", 5e-4),
+        pytest.param("liar_bar", 2.5e-3, marks=slow),
         ("liar_bar(players=2,roulette=off)", 1e-5),
-        ("liar_bar(players=3,roulette=off)", 2e-3),
-        pytest.param("liar_bar(roulette=off)", 5e-3, marks=slow),
+        ("liar_bar(players=3,roulette=off)", 2e-4),
+        pytest.param("liar_bar(roulette=off)", 4e-4, marks=slow),
     ],
 )
 def test_the_shipped_solutions(game_string, limit):
@@ -78,7 +78,7 @@ def test_the_shipped_solutions(game_string, limit):
 
 @pytest.mark.parametrize(("name", "megabytes"), [("liar_bar", 15), ("perudo", 3), ("cheat", 2)])
 def test_shipped_files_stay_small(name, megabytes):
-    folder = games.kit(games.load(name)).shipped["best"].parent
+    folder = games.kit(games.load(name)).best.parent
     assert 0 < sum(path.stat().st_size for path in folder.iterdir()) < megabytes * 10**6
 
 

@@ -54,3 +54,13 @@ def test_capped_matches_are_counted(command):
         "--matches=3000",
     )
     assert command("evaluate", *flags, "--json").json["capped"] / 3000 == pytest.approx(5 / 6, abs=0.03)
+
+
+def test_a_file_that_appears_meanwhile_is_kept(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("experiments.evaluate.check_new_file", lambda path: path.write_text("theirs"))
+    outcome = command(
+        "evaluate", "--game=kuhn_poker", "--players=random,random", "--matches=3", "--records=m.jsonl"
+    )
+    assert "m-2.jsonl" in outcome.err
+    assert (tmp_path / "m.jsonl").read_text() == "theirs"
+    assert len((tmp_path / "m-2.jsonl").read_text().splitlines()) == 3

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -12,6 +13,8 @@ import algorithms
 import games
 from algorithms.storage import read_arrays
 from experiments.common.outputs import locked
+from experiments.jobs.identity import differences
+from experiments.jobs.job import make_job
 
 GAME = "liar_bar(players=2,chambers=2,hand_size=3)"
 CFR = (f"--game={GAME}", "--preset=quick", "--algorithm=cfr")
@@ -92,6 +95,38 @@ def test_a_used_folder_is_never_overwritten(command, tmp_path):
     command("run", *CFR, "--out=here").refuses("damaged")
 
 
+def edit_results(folder, **changes):
+    path = folder / "results.json"
+    results = json.loads(path.read_text()) | changes
+    path.write_text(json.dumps({name: value for name, value in results.items() if value is not None}))
+    return results
+
+
+def test_results_that_are_incomplete_or_newer_are_refused(command, tmp_path):
+    assert command("run", *CFR, "--out=here").status == 0
+    edit_results(tmp_path / "here", settings=edit_results(tmp_path / "here")["settings"] | {"jokers": 3})
+    command("run", *CFR, "--out=here").refuses("jokers", "newer release")
+    edit_results(tmp_path / "here", match_ups=None)
+    command("run", *CFR, "--out=here").refuses("damaged")
+
+
+def test_another_run_s_checkpoint_is_refused(command, tmp_path):
+    for seed in (0, 1):
+        assert command("run", *CFR, f"--seed={seed}", f"--out={seed}").status == 0
+    edit_results(tmp_path / "0", finished=False, training={})
+    shutil.copy(tmp_path / "1/checkpoints/cfr.npz", tmp_path / "0/checkpoints")
+    command("run", *CFR, "--out=0").refuses("does not fit this run")
+
+
+def test_a_changed_opponent_makes_another_run(tmp_path):
+    (rival := tmp_path / "rival.npz").write_text("one policy")
+    job = make_job({"algorithm": "ddqn", "opponents": f"greedy:{rival}"})
+    name, identity = job.name, job.identity()
+    rival.write_text("another")
+    assert job.name != name
+    assert "policy files" in next(differences(identity, job.identity(), job.defaults()))
+
+
 def test_a_full_disk_loses_nothing(command, tmp_path, monkeypatch):
     def no_space(file, **arrays):
         file.write(b"PK")
@@ -103,7 +138,8 @@ def test_a_full_disk_loses_nothing(command, tmp_path, monkeypatch):
     assert outcome.status == 1
     assert outcome.err.splitlines()[-1].endswith("cfr.npz: No space left on device.")
     assert not list((tmp_path / "here/checkpoints").iterdir())
-    assert command("run", *CFR, "--out=here").status == 0
+    # Nothing was saved, so even other settings may have the folder.
+    assert command("run", *CFR, "--out=here", "--seed=1").status == 0
 
 
 @pytest.mark.slow

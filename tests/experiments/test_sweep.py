@@ -8,8 +8,6 @@ import pytest
 
 from experiments.sweeps import cells, grid
 
-pytestmark = pytest.mark.slow
-
 GAME = "--game=liar_bar(players=2,roulette=off,hand_size=3)"
 SWEEP = (GAME, "--preset=quick", "--algorithm=cfr", "--iterations=5|2000", "--out=grid")
 
@@ -44,8 +42,11 @@ def test_a_sweep_skips_what_is_done_and_outlives_a_failure(command, tmp_path):
     assert len(found) == 3
     assert found["2000", "1"] < found["5", "1"]
     assert "Failed cells" in (tmp_path / "grid/report.html").read_text()
+    assert command("sweep", "--game=cheat", "--algorithm=cfr", "--out=grid").status == 2
+    assert read(tmp_path / "grid/sweep.csv") == rows
 
 
+@pytest.mark.slow
 def test_a_cluster_outlives_a_killed_worker(command, tmp_path, request, monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))
@@ -93,6 +94,7 @@ def test_a_cluster_outlives_a_killed_worker(command, tmp_path, request, monkeypa
     assert f"{found['2000', '2'] * 100:.3g} points" in alone.out
 
 
+@pytest.mark.slow
 def test_policy_files_travel_with_their_cell(command, tmp_path):
     assert command("run", *SWEEP[:3], "--out=first").status == 0
     flags = {"game": GAME.partition("=")[2], "preset": "quick", "algorithm": "ddqn", "matches": "300"}
@@ -105,6 +107,7 @@ def test_policy_files_travel_with_their_cell(command, tmp_path):
     assert b"greedy:./first/policies/cfr.npz" in files["results.json"]
 
 
+@pytest.mark.slow
 def test_the_quick_reproduction(command, tmp_path):
     outcome = command("reproduce", "--preset=quick", "--seeds=0", "--out=paper")
     assert outcome.status == 0, outcome.err

@@ -13,7 +13,7 @@ from experiments.studies import belief as study
 from games.cheat import belief
 from games.cheat.belief import Parts
 from tests.games.cases import random_states
-from tests.games.test_cheat import HANDS, THREE, choices, played, seen
+from tests.games.positions import HANDS, THREE, choices, played, seen
 
 FULL = ("AA2233445566K", "7788899TTJJQQ", "AA223344556KK", "677899TTJJQQK")
 

@@ -9,53 +9,19 @@ import jax
 import numpy as np
 import pyspiel
 import pytest
-from open_spiel.python import observation
 
 import games
 from games.cheat.cards import RANK_NAMES
 from games.cheat.ledger import ledger
 from tests.games.cases import random_states
+from tests.games.positions import HANDS, THREE, choices, played, seen
 
 SMALL = "cheat(players=2,ranks=3,suits=2,max_turns=3)"
-THREE = "cheat(players=3,ranks=4,suits=3)"
-HANDS = ("AA24", "A233", "2344")
 DECKS = ["cheat(max_turns=25)", "cheat(players=3,ranks=5,suits=4,max_turns=25)", SMALL]
-
-
-def played(game_string, hands, moves=""):
-    """The state after a deal and moves such as `A2 call 3`, where `A2.` is a play that is not yet done."""
-    game = games.load(game_string)
-    state = game.new_initial_state()
-    for hand, rank in itertools.product(hands, RANK_NAMES[: game.rules.ranks]):
-        state.apply_action(hand.count(rank))
-    for move in moves.split():
-        cards = [f"card {rank}" for rank in move.rstrip(".")] + ["done"] * (move[-1] != ".")
-        for name in [move] if move in ("accept", "call") else cards:
-            state.apply_action(state.string_to_action(name))
-    return state
-
-
-def seen(state, seat=None):
-    """The named slices of an observation."""
-    observer = observation.make_observation(state.get_game())
-    observer.set_from(state, state.current_player() if seat is None else seat)
-    return observer.dict
-
-
-def choices(bot, state, **options):
-    """A bot's probabilities by the names of the actions."""
-    probabilities = jax.jit(games.kit(state.get_game()).bots[bot].probabilities)
-    chances = probabilities(seen(state), np.array(state.legal_actions_mask(), bool), **options).tolist()
-    return {state.action_to_string(action): chance for action, chance in enumerate(chances) if chance}
 
 
 def view(state, seat):
     return state.information_state_string(seat), state.information_state_tensor(seat)
-
-
-@pytest.mark.parametrize("game_string", DECKS)
-def test_openspiel_s_own_checks(game_string):
-    pyspiel.random_sim_test(games.load(game_string), 1, True, False)
 
 
 def test_a_deck_too_small_to_deal_is_refused():
@@ -245,4 +211,4 @@ def test_tensor_sizes():
     game = games.load("cheat")
     state = next(state for state in random_states(game, 0) if not state.is_chance_node())
     assert (game.observation_tensor_size(), game.information_state_tensor_size()) == (215, 13_132)
-    assert jax.eval_shape(games.kit(game).encodings["compact"], seen(state)).shape == (253,)
+    assert jax.eval_shape(games.kit(game).encodings["counting"], seen(state)).shape == (253,)

@@ -26,6 +26,12 @@ def play_both(game, engine, seed):
         table = step(engine, table, np.int32(actions[0]), rng.integers(2**31))
 
 
+def still_in(slices, game):
+    if "dice" in slices:
+        return (slices["dice"][:, 0] == 0).tolist()
+    return slices.get("alive", np.ones(game.num_players())).astype(bool).tolist()
+
+
 init = jax.jit(lambda engine, seed: engine.init(jax.random.key(seed)), static_argnums=0)
 step = jax.jit(
     lambda engine, table, action, seed: engine.step(table, action, jax.random.key(seed)), static_argnums=0
@@ -38,7 +44,9 @@ def test_engine_matches_rules(game_string):
     game = games.load(game_string)
     engine, observer = games.kit(game).engine, observation.make_observation(game)
     for seed in range(12):
-        for state, table, events in play_both(game, engine, seed):
+        for moves, (state, table, events) in enumerate(play_both(game, engine, seed)):
+            assert table.round_over == (table.done or (moves > 0 and table.chance.max() >= 0))
+            assert all(table.alive[table.rewards > 0])
             assert table.done == state.is_terminal()
             assert table.capped == game.rules.capped(state.position)
             np.testing.assert_allclose(table.rewards, state.returns(), rtol=1e-6)
@@ -49,6 +57,7 @@ def test_engine_matches_rules(game_string):
                 observer.set_from(state, state.current_player())
                 assert table.player == state.current_player()
                 assert np.flatnonzero(legal).tolist() == state.legal_actions()
+                assert np.roll(table.alive, -state.current_player()).tolist() == still_in(observer.dict, game)
                 assert seen.keys() == observer.dict.keys()
                 for name, expected in observer.dict.items():
                     np.testing.assert_allclose(seen[name], expected, rtol=1e-6, err_msg=name, strict=True)

@@ -4,21 +4,8 @@ import sys
 import numpy as np
 import pytest
 
-import games
 from games.liar_bar import encodings
-
-
-def play(game_string, *actions):
-    state = games.load(game_string).new_initial_state()
-    for action in actions:
-        state.apply_action(action)
-    return state
-
-
-def observation(state):
-    observer = state.get_game().make_py_observer()
-    observer.set_from(state, state.current_player())
-    return observer.dict
+from tests.games.positions import play, seen
 
 
 def test_deal_is_hypergeometric():
@@ -88,7 +75,7 @@ def test_the_two_player_round_has_the_known_size():
 def test_the_paper_s_inputs():
     state = play("liar_bar", 2, 2, 2, 2, 1, 0, 0, 2, 2, 2, 2, 4, 2, 6, 3)
     np.testing.assert_allclose(
-        encodings.paper(state.get_game().rules, observation(state)),
+        encodings.paper(state.get_game().rules, seen(state)),
         np.concatenate(
             [
                 [1, 0, 0, 0],
@@ -100,13 +87,13 @@ def test_the_paper_s_inputs():
         rtol=1e-6,
     )
     state = play("liar_bar(players=2,roulette=off)", 2, 2)
-    assert encodings.paper(state.get_game().rules, observation(state)).shape == (17,)
+    assert encodings.paper(state.get_game().rules, seen(state)).shape == (17,)
 
 
 def test_the_compact_state_forgets_where_the_dead_sat_and_the_order_of_plays():
     def compact(*actions):
         state = play("liar_bar", 2, 2, 2, 2, *actions)
-        return int(encodings.compact(state.get_game().rules, observation(state)))
+        return int(encodings.compact(state.get_game().rules, seen(state)))
 
     assert compact(1, 0, 1, 2, 2, 2) == compact(2, 0, 1, 2, 2, 2) != compact()
     assert (

@@ -47,13 +47,6 @@ def test_the_shipped_policy_is_an_equilibrium(cards, value):
     assert algorithms.exact_returns(game, [best, best], seating="fixed")[0] == pytest.approx(value, abs=1e-6)
 
 
-def test_strength_marks_every_card_up_to_one_s_own():
-    game = games.load("one_card_poker(cards=4)")
-    eyes = game.make_py_observer()
-    eyes.set_from(game.new_initial_state().child(2).child(0), 0)
-    assert games.kit(game).encodings["strength"](eyes.dict).tolist() == [0] * 6 + [0, 1, 1, 1]
-
-
 def test_thresholds_are_read_from_the_bets():
     assert list(thresholds([0.4, 0.1, 0.01, 0, 0, 0.3, 0.9, 1]).values()) == [2, 6, 7]
     assert list(thresholds([0, 0, 0]).values()) == [None, None, None]

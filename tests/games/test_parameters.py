@@ -23,8 +23,9 @@ def test_any_parameters_in_range_give_a_sound_game(name, data):
     chosen = {key: data.draw(st.sampled_from(values[:40]), key) for key, values in allowed(name).items()}
     try:
         game = games.load(f"{name}({','.join(f'{key}={value}' for key, value in chosen.items())})")
-    except games.InputError:  # Too few cards for the table.
-        assume(False)
+    except games.InputError as error:
+        assume("at least" not in str(error))  # Too few cards for the table.
+        raise
     assert game.get_parameters() == chosen
     *states, end = random_states(game, data.draw(st.integers(0, 99)))
     chance = [state for state in states if state.is_chance_node()]

@@ -5,7 +5,7 @@ import pytest
 import algorithms
 import games
 from games.perudo import encodings
-from tests.games.test_liar_bar import observation, play
+from tests.games.positions import play, seen
 
 LIAR, EXACT = 36, 37
 
@@ -100,7 +100,7 @@ def test_the_bots_choices():
 
 def test_the_source_s_fifteen_inputs():
     state = play("perudo", *TABLE, bid(3, 4), LIAR, *rolled(4, 1, 3, 5, 5), bid(1, 2), bid(2, 3))
-    features = encodings.paper(state.get_game().rules, observation(state))
+    features = encodings.paper(state.get_game().rules, seen(state))
     np.testing.assert_array_equal(features, [2, 1, 5, 0, 0, 2, 0, 0, 0, 1, 0, 0, 1, 0, 0])
 
 

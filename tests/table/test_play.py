@@ -47,11 +47,13 @@ def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):
         (["--name=random"], "name of a policy"),
         (["--name= "], "--name"),
         (["--records=notes.txt"], "not a file of match records"),
-        (["--records=."], "."),
+        (["--records=results.json"], "not a file of match records"),
+        (["--records=."], "Is a directory"),
     ],
 )
 def test_bad_flags_are_refused_before_play(command, tmp_path, flags, cause):
     (tmp_path / "notes.txt").write_text("Buy milk.")
+    (tmp_path / "results.json").write_text('{\n "game": "liar_bar"\n}')
     command("play", "--terminal", *flags).refuses(cause)
 
 

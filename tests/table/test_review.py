@@ -150,3 +150,23 @@ def test_tables_that_share_a_torn_file_lose_nothing(tmp_path):
     names = {record.players[0] for record in read_records(path, skipped.append)}
     assert names == {"Ann", *map(str, range(12))}
     assert len(skipped) == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_tear_in_the_middle_of_a_character_costs_one_record(tmp_path, encoding):
+    path, skipped = tmp_path / "m.jsonl", []
+    path.write_bytes(f'{LINE}{{"players": ["Zoë'.encode(encoding)[:-1])
+    append_record(path, LINE)
+    assert [record.line for record in read_records(path, skipped.append)] == [1, 3]
+    assert len(skipped) == 1
+
+
+def test_a_full_disk_leaves_no_half_record(tmp_path, monkeypatch):
+    def no_space(file):
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "m.jsonl").write_text(LINE)
+    monkeypatch.setattr("os.fsync", no_space)
+    with pytest.raises(OSError, match=r"this match is not in it.*m\.jsonl"):
+        append_record(path, LINE)
+    assert path.read_text() == LINE
