@@ -1,6 +1,7 @@
 """The one way that commands parse their flags, and the one way that they fail."""
 
 import dataclasses
+import io
 import os
 import pathlib
 import re
@@ -111,7 +112,8 @@ class Command:
                 default = (
                     ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
                 )
-                shown = f" Default: {default}." if index == 0 and default not in (None, "", False) else ""
+                told = index == 0 and default not in (None, "") and field.type is not bool
+                shown = f" Default: {default}." if told else ""
                 text = f"  --{name:<20} {field.metadata['help']}{choices}{shown}"
                 lines.append(textwrap.fill(text, 110, subsequent_indent=" " * 25))
         return "\n".join([*lines, "", "--flagfile=FILE reads more flags from a file, one a line."])
@@ -147,6 +149,8 @@ class Command:
         """Runs the command. What is not the program's fault ends in one line and a non-zero exit."""
         arguments = sys.argv[1:] if arguments is None else arguments
         keep_compiled_code()
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # For a name that its encoding lacks.
         try:
             if {"-h", "-help", "--help", "--helpfull"} & set(arguments):
                 print(self.help())

@@ -1,6 +1,9 @@
 import concurrent.futures
 import csv
 import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -170,3 +173,14 @@ def test_a_full_disk_leaves_no_half_record(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"this match is not in it.*m\.jsonl"):
         append_record(path, LINE)
     assert path.read_text() == LINE
+
+
+def test_a_name_that_the_terminal_cannot_show(tmp_path, request):
+    record = {"game": "perudo(players=2,dice=1)", "players": ["Zoë", "Bo"], "actions": [4, 2, 4, 11, 12]}
+    (tmp_path / "m.jsonl").write_text(json.dumps(record))
+    shown = subprocess.check_output(
+        [sys.executable, "-m", "experiments.review", tmp_path / "m.jsonl"],
+        cwd=request.config.rootpath,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+    )
+    assert rb"Zo\xeb" in shown
