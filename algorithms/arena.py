@@ -71,9 +71,8 @@ def _step(
     actions = sample(keys[1], _pick(options, seated[jnp.arange(len(seated)), tables.player]))
     stepped = jax.vmap(engine.step)(tables, actions, keys[2:])
     history = jnp.where(tables.done[:, None], -1, jnp.column_stack([actions, stepped.chance]))
-    return _Matches(
-        *jax.vmap(select)(tables.done, (tables, lasted), (stepped, lasted + tables.alive)), keys[0]
-    ), history
+    tables, lasted = jax.vmap(select)(tables.done, (tables, lasted), (stepped, lasted + tables.alive))
+    return _Matches(tables, lasted, keys[0]), history
 
 
 def play(

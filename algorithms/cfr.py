@@ -42,9 +42,8 @@ def _joint_deals(tree: Tree) -> tuple[np.ndarray, np.ndarray]:
         node = shape.child[node, edge["sign"]]
     weights = np.append(tree.odds[shape.situations["odds"][edge["target"]], 0].sum(-1), 0)
     totals = shape.tallies[edge["target"], seats, privates].sum(-1)
-    return deals, shape.deal[seats, deals].prod(-1, dtype=float) * weights[
-        np.minimum(totals, len(weights) - 1)
-    ]
+    together = weights[np.minimum(totals, len(weights) - 1)]
+    return deals, shape.deal[seats, deals].prod(-1, dtype=float) * together
 
 
 def _prepare(tree: Tree, chain: Chain, standing: Standing, abstraction: Abstraction) -> SampledRound:
@@ -69,18 +68,16 @@ class Cfr(Trainer):
     def __init__(
         self, model: MatchModel, actions: int, abstraction: Abstraction, settings: CfrSettings, seed: int
     ) -> None:
-        self.chain, self.actions, self.abstraction, self.seed = (
-            Chain(model, close_up=True),
-            actions,
-            abstraction,
-            seed,
-        )
+        self.chain = Chain(model, close_up=True)
+        self.actions = actions
+        self.abstraction = abstraction
+        self.seed = seed
         self.standings = sorted({fullest_like(model, standing) for standing in self.chain.standings}, key=sum)
-        by_players = [
+        self.budgets = [
             settings.iterations[min(len(living(each)) - 2, len(settings.iterations) - 1)]
             for each in self.standings
         ]
-        self.budgets, self.budget = by_players, sum(by_players)
+        self.budget = sum(self.budgets)
         self.regrets, self.average = np.zeros((2, abstraction.size, actions))
         self.advances = 0
 
@@ -129,11 +126,9 @@ class Cfr(Trainer):
         return {"regrets": self.regrets, "average": self.average, "advances": np.array(self.advances)}
 
     def restore(self, snapshot: Arrays) -> None:
-        self.regrets[:], self.average[:], self.advances = (
-            snapshot["regrets"],
-            snapshot["average"],
-            int(snapshot["advances"]),
-        )
+        self.regrets[:] = snapshot["regrets"]
+        self.average[:] = snapshot["average"]
+        self.advances = int(snapshot["advances"])
 
 
 def make_cfr(game: pyspiel.Game, settings: CfrSettings, seed: int) -> Cfr:

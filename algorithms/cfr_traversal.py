@@ -99,10 +99,8 @@ def _back_up(
     for frame in range(top - 1, -1, -1):
         node, values, strategy = stack.node[frame], stack.values[frame], stack.strategy[frame]
         moves = shape.moves[shape.situations[shape.situation[node]].first_move :]
-        private, state = (
-            stack.privates[frame, traverser],
-            round_.abstract[shape.start[node] + stack.slot[frame]],
-        )
+        private = stack.privates[frame, traverser]
+        state = round_.abstract[shape.start[node] + stack.slot[frame]]
         values[moves[stack.slot[frame]].action] = value
         stack.slot[frame] = _next_slot(shape, node, private, stack.slot[frame])
         if stack.slot[frame] >= 0:

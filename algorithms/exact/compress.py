@@ -111,12 +111,10 @@ def _trace_reach(
     That is the chance that the seats other than its actor bring play there, if one of them tries to.
     Where histories share nodes, every state counts as fully met.
     """
-    strategy, reach, exposure, mass = (
-        as_lanes(strategies),
-        as_lanes(reaches),
-        as_lanes(exposures),
-        as_lanes(scratch),
-    )
+    strategy = as_lanes(strategies)
+    reach = as_lanes(reaches)
+    exposure = as_lanes(exposures)
+    mass = as_lanes(scratch)
     seats, width = shape.deal.shape
     for node in range(len(shape.situation)):
         here = shape.situations[shape.situation[node]]

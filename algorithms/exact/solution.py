@@ -45,9 +45,8 @@ class Solution:
             ordered = (np.diff(nodes, prepend=-1) > 0).all()
             if not ordered or (start[nodes + 1] - start[nodes]).sum() != len(weights):
                 raise ValueError(f"the patch of standing {standing} does not fit its tree")
-            if self.bases[self.model.round(standing)].shape != (start[-1],) or self.values[
-                standing
-            ].shape != (len(standing),):
+            base, values = self.bases[self.model.round(standing)], self.values[standing]
+            if base.shape != (start[-1],) or values.shape != (len(standing),):
                 raise ValueError(f"the base or the values of standing {standing} have the wrong size")
 
     def patch(self, standing: Standing) -> Patch:

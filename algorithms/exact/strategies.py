@@ -42,10 +42,8 @@ def _keep_best(shape: Shape, all_values: np.ndarray, scratch: np.ndarray) -> Non
     best = as_lanes(scratch)
     for node in range(len(shape.situation)):
         here = shape.situations[shape.situation[node]]
-        moves, values = (
-            shape.moves[here.first_move : here.end_move],
-            as_lanes(all_values)[shape.start[node] :],
-        )
+        moves = shape.moves[here.first_move : here.end_move]
+        values = as_lanes(all_values)[shape.start[node] :]
         for private in range(len(best)):
             best[private] = repeat(-np.inf)
         for slot, move in enumerate(moves):

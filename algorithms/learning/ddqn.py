@@ -79,9 +79,8 @@ class Ddqn(Learner[Agent, S], Generic[S]):
             replay=buffers.add_to_ring(agent.replay, *complete(agent.pending, turn)),
             pending=begin(agent.pending, turn, action, outcome, by_round=self.settings.episode == "round"),
         )
-        return State(
-            self.after(agent, outcome, after_key), seated, state.matches + outcome.done.sum(), state.key
-        ), None
+        agent = self.after(agent, outcome, after_key)
+        return State(agent, seated, state.matches + outcome.done.sum(), state.key), None
 
     def learn(self, state: State[Agent], key: jax.Array) -> tuple[Agent, Figures]:
         settings, agent, network = self.settings, state.agent, self.network(self.actions)
@@ -104,9 +103,8 @@ class Ddqn(Learner[Agent, S], Generic[S]):
             state.matches >= settings.warm_up
         )
         q = select(ready, q, agent.q)
-        return agent._replace(
-            q=q, target=optax.incremental_update(q.params, agent.target, settings.target_step)
-        ), figures
+        trailing = optax.incremental_update(q.params, agent.target, settings.target_step)
+        return agent._replace(q=q, target=trailing), figures
 
     def cycle(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Figures]:
         def update(state: State[Agent], key: jax.Array) -> tuple[State[Agent], Figures]:

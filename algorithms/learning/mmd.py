@@ -143,10 +143,8 @@ class Mmd(Learner[Agent, MmdSettings]):
             entropy = -mean(losses.divergence(log_policy, jnp.zeros_like(log_policy), batch.legal))
             moved = mean(losses.divergence(log_policy, batch.log_policy, batch.legal))
             surrogate = mean(losses.clipped_surrogate(log_ratio, batch.advantage, settings.clip))
-            return surrogate - magnet * entropy + settings.proximity * moved, {
-                "entropy": entropy,
-                "step_divergence": moved,
-            }
+            loss = surrogate - magnet * entropy + settings.proximity * moved
+            return loss, {"entropy": entropy, "step_divergence": moved}
 
         def critic_loss(params: hk.Params) -> tuple[jax.Array, Figures]:
             error = mean((critic(params, batch.features)[..., 0] - batch.target) ** 2)
@@ -156,9 +154,8 @@ class Mmd(Learner[Agent, MmdSettings]):
         critic_weights, critic_figures = critic.descend(agent.critic, critic_loss, progress)
         step = 1 / (1 + settings.averaging * agent.updates)
         average = optax.incremental_update(actor_weights.params, agent.average, step)
-        return Agent(
-            actor_weights, critic_weights, average, agent.updates + 1
-        ), actor_figures | critic_figures
+        figures = actor_figures | critic_figures
+        return Agent(actor_weights, critic_weights, average, agent.updates + 1), figures
 
     def cycle(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Figures]:
         settings = self.settings

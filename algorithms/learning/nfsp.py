@@ -80,9 +80,8 @@ class Nfsp(Ddqn[NfspSettings]):
 
         weights, more = network.descend(average.weights, loss, self.progress(state))
         ready = average.reservoir.size >= min(self.settings.average_batch_size, self.settings.reservoir_size)
-        return agent._replace(
-            extra=average._replace(weights=select(ready, weights, average.weights))
-        ), figures | more
+        average = average._replace(weights=select(ready, weights, average.weights))
+        return agent._replace(extra=average), figures | more
 
     def policy(self) -> NetworkPolicy:
         return self.network_policy(self.state.agent.extra.weights.params, outputs_values=False)

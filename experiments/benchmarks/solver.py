@@ -69,10 +69,8 @@ def _python(game_string: str, iterations: int) -> Figures:
 
 
 def _liteefg(python: pathlib.Path, game_string: str, target: float) -> Figures:
-    script, root = (
-        pathlib.Path(__file__).with_name("liteefg_peer.py"),
-        pathlib.Path(games.__file__).parent.parent,
-    )
+    script = pathlib.Path(__file__).with_name("liteefg_peer.py")
+    root = pathlib.Path(games.__file__).parent.parent
     with tempfile.TemporaryDirectory() as home:  # LiteEFG writes the game tree under the home folder.
         command = [python, "-P", script, root, game_string, str(target), str(CHECK_EVERY)]
         done = subprocess.run(

@@ -56,10 +56,8 @@ def every_hand(adviser: Adviser, turn: Turn) -> Data:
     """The strategy of the seat to move, for all that it can hold and have played."""
     spot, hands = adviser.spot(turn.standing, turn.signs), []
     for private in spot.privates.tolist():
-        advice, (played, real) = (
-            adviser.advise(Decision(turn.standing, turn.signs, private)),
-            real_cards(private),
-        )
+        advice = adviser.advise(Decision(turn.standing, turn.signs, private))
+        played, real = real_cards(private)
         if not np.isnan(advice.values).all():  # The deck allows this hand.
             hands.append(
                 Cards(real, turn.held - real)._asdict()

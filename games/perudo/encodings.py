@@ -19,10 +19,8 @@ def _highest_by_face(rules: Perudo, bids: jax.Array) -> jax.Array:
 def paper(rules: Perudo, observation: Observation) -> jax.Array:
     """Forestier Foray's 15 inputs: the neighbours' dice, all dice, the last bid by face, and the hand."""
     dice = count_of(observation["dice"])
-    before, after = (
-        dice[::-1][next_seat(dice[::-1] > 0, jnp.int32(0))],
-        dice[next_seat(dice > 0, jnp.int32(1))],
-    )
+    before = dice[::-1][next_seat(dice[::-1] > 0, jnp.int32(0))]
+    after = dice[next_seat(dice > 0, jnp.int32(1))]
     last_bid = _highest_by_face(rules, observation["last_bid"])
     return jnp.concatenate([jnp.stack([before, after, dice.sum()]), last_bid, count_of(observation["hand"])])
 

@@ -59,10 +59,8 @@ class PerudoEngine(Engine[Perudo]):
         below, face = jnp.divmod(round_.last_bid, rules.sides)
         surplus = with_wilds(round_.hands.sum(0))[face] - (below + 1)
         caller, bidder = seats == table.player, seats == round_.bidders[round_.last_bid]
-        regains, caught = (
-            (action == rules.call_exact) & (surplus == 0),
-            (action == rules.call_liar) & (surplus < 0),
-        )
+        regains = (action == rules.call_exact) & (surplus == 0)
+        caught = (action == rules.call_liar) & (surplus < 0)
         moved = jnp.where(caught, bidder, caller)
         dice = jnp.minimum(dice + moved * jnp.where(regains, 1, -1), rules.dice)
         alive, leading = dice > 0, dice == dice.max()
