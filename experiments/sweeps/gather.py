@@ -11,12 +11,13 @@ from experiments.jobs.folder import Results
 from experiments.jobs.summary import name_table
 from experiments.sweeps.grid import Outcome
 
-_MEASUREMENT = ("stage", "policy", "against", "metric", "step", "seconds", "value", "low", "high")
+_MEASUREMENT = ("stage", "policy", "against", "metric", "step", "unit", "seconds", "value", "low", "high")
 
 
 def _measurements(results: Results) -> Iterator[dict[str, Any]]:
     for algorithm, training in results["training"].items():
-        yield from ({"stage": "training", "policy": algorithm} | row for row in training["history"])
+        about = {"stage": "training", "policy": algorithm, "unit": training["unit"]}
+        yield from (about | row for row in training["history"])
     metric = results["metric"]
     for row in results["match_ups"]:
         (policy, *others), (low, high) = row["players"], row["interval"]
@@ -81,24 +82,32 @@ def panels(rows: Sequence[Row]) -> list[Panel]:
     return [
         Panel(
             title=f"{policy}: {metric.replace('_', ' ')}" + (f"\nagainst {against}" if against else ""),
-            x_label="training step",
+            x_label=each[0]["unit"],
             series={name: band(curve) for (name,), curve in group(each, "cell").items()},
             percent=metric == "win_rate",
             log=metric == "exploitability",
         )
         for (policy, metric, against), each in group(
-            sorted(training, key=lambda row: not row["against"]), "policy", "metric", "against"
+            sorted(training, key=lambda row: (not row["against"], row["metric"] != "exploitability")),
+            "policy",
+            "metric",
+            "against",
         ).items()
     ]
 
 
 def final_table(rows: Sequence[Row]) -> list[Row]:
+    """Each measurement in turn, so that the cells can be compared on it."""
     table: list[Row] = []
-    for key, each in group(select(rows, stage="final"), "cell", "policy", "against", "metric").items():
-        values, form = np.array([row["value"] for row in each]), ".1%" if key[-1] == "win_rate" else ".4g"
-        figures = {"mean": values.mean(), "min": values.min(), "max": values.max()}
-        names = dict(zip(("cell", "policy", "against", "metric"), key, strict=True))
-        table.append(
-            names | {name: format(value, form) for name, value in figures.items()} | {"seeds": len(values)}
-        )
+    measurements = group(select(rows, stage="final"), "policy", "against", "metric")
+    for (policy, against, metric), alike in measurements.items():
+        for (cell,), each in group(alike, "cell").items():
+            values, form = np.array([row["value"] for row in each]), ".1%" if metric == "win_rate" else ".4g"
+            figures = {"mean": values.mean(), "min": values.min(), "max": values.max()}
+            names = {"policy": policy, "against": against, "metric": metric, "cell": cell}
+            table.append(
+                names
+                | {name: format(value, form) for name, value in figures.items()}
+                | {"seeds": len(values)}
+            )
     return table
