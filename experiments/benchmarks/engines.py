@@ -8,7 +8,6 @@ import numpy as np
 
 import algorithms
 import games
-from algorithms import arena
 from algorithms.seating import arrangements
 from experiments.benchmarks.harness import Figures, compared, isolated, rate
 
@@ -24,6 +23,8 @@ MATCHES = {
 
 def play_batched(game_string: str, matches: int) -> Figures:
     """The arena reports after each of its equal spells of play. The first also compiles."""
+    from algorithms import arena  # JAX would count towards the peers' memory.
+
     game, reports = games.load(game_string), [time.perf_counter()]
     score = arena.play(
         games.kit(game).engine,
