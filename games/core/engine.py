@@ -27,7 +27,7 @@ class Table(NamedTuple):
     alive: jax.Array  # [players] bool, who is still in the match
     done: jax.Array  # [] bool
     capped: jax.Array  # [] bool, whether the cap on the match's length ended it
-    round_over: jax.Array  # [] bool, whether the step ended a round
+    round_over: jax.Array  # [] bool, whether the step ended a round, as the last one does
     rewards: jax.Array  # [players] float32, paid by the step
     events: jax.Array  # [players, events] float32, what the step made happen to each seat
     chance: jax.Array  # [outcomes] int32, the chance outcomes that it drew, in history order; -1 is none
