@@ -62,7 +62,7 @@ def test_the_seed_decides_cfr():
 def test_nfsp_learns(anticipate):
     brisk = {"learning_rate": 3e-3, "learning_rate_end": 0.1, "target_step": 0.05, "replay_size": 10_000}
     settings = NfspSettings(
-        matches=100_000,
+        matches=250_000,
         encoding="paper",
         eta=0.2,
         anticipate=anticipate,
