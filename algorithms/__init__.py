@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from algorithms.catalogue import ALGORITHMS, make_trainer
+    from algorithms.evaluation.exploitability import exact_exploitability, exact_returns
+    from algorithms.evaluation.matches import play_matches
+    from algorithms.evaluation.responders import trained_exploitability
     from algorithms.exact.analysis import RoundAnalysis
-    from algorithms.exact.tree import TooLargeError
-    from algorithms.exploitability import exact_exploitability, exact_returns
-    from algorithms.matches import play_matches
-    from algorithms.policy_files import save_policy
-    from algorithms.responders import trained_exploitability
-    from algorithms.specs import load_bot, load_line_up, load_player, load_policy
+    from algorithms.policies.files import save_policy
+    from algorithms.policies.specs import load_bot, load_line_up, load_player, load_policy
+    from algorithms.trees.tree import TooLargeError
 
 __all__ = [
     "ALGORITHMS",
@@ -36,12 +36,12 @@ __all__ = [
 _HOMES = {
     "catalogue": ("ALGORITHMS", "make_trainer"),
     "exact.analysis": ("RoundAnalysis",),
-    "exact.tree": ("TooLargeError",),
-    "exploitability": ("exact_exploitability", "exact_returns"),
-    "matches": ("play_matches",),
-    "policy_files": ("save_policy",),
-    "responders": ("trained_exploitability",),
-    "specs": ("load_bot", "load_line_up", "load_player", "load_policy"),
+    "trees.tree": ("TooLargeError",),
+    "evaluation.exploitability": ("exact_exploitability", "exact_returns"),
+    "evaluation.matches": ("play_matches",),
+    "policies.files": ("save_policy",),
+    "evaluation.responders": ("trained_exploitability",),
+    "policies.specs": ("load_bot", "load_line_up", "load_player", "load_policy"),
 }
 
 

@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import pyspiel
 
-from algorithms import settings as ours
+from algorithms.cfr.settings import CfrSettings
+from algorithms.exact.settings import SolveSettings
+from algorithms.learning.settings import DdqnSettings, MmdSettings, NfspSettings
 from algorithms.openspiel import settings as spiel
-from algorithms.settings import Settings
+from algorithms.support.settings import Settings
 from games.core.errors import InputError, check_name
 
 if TYPE_CHECKING:
-    from algorithms.trainer import Player, Trainer
+    from algorithms.policies.player import Player
+    from algorithms.trainer import Trainer
 
 
 class Algorithm(NamedTuple):
@@ -22,11 +25,11 @@ class Algorithm(NamedTuple):
 
 
 ALGORITHMS = {
-    "cfr": Algorithm(ours.CfrSettings, "algorithms.cfr:make_cfr", report_greedy=True),
-    "nfsp": Algorithm(ours.NfspSettings, "algorithms.learning.nfsp:Nfsp", report_greedy=True),
-    "ddqn": Algorithm(ours.DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
-    "mmd": Algorithm(ours.MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
-    "solve": Algorithm(ours.SolveSettings, "algorithms.exact.solver:make_solver"),
+    "cfr": Algorithm(CfrSettings, "algorithms.cfr.external_sampling:make_cfr", report_greedy=True),
+    "nfsp": Algorithm(NfspSettings, "algorithms.learning.nfsp:Nfsp", report_greedy=True),
+    "ddqn": Algorithm(DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
+    "mmd": Algorithm(MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
+    "solve": Algorithm(SolveSettings, "algorithms.exact.solver:make_solver"),
     "openspiel_cfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr"),
     "openspiel_cfr_plus": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr_plus"),
     "openspiel_dcfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_dcfr"),

@@ -1,18 +1,10 @@
 """What every algorithm looks like to the code that runs it."""
 
 import abc
-from typing import TYPE_CHECKING, TypeAlias
 
-from open_spiel.python import policy as spiel_policy
-
-from algorithms.progress import progress_bar
-from algorithms.storage import Arrays
-
-if TYPE_CHECKING:
-    from algorithms.policies import Policy
-
-# One of ours, which plays on the batch engine, or OpenSpiel's kind, which reads a pyspiel state.
-Player: TypeAlias = "Policy | spiel_policy.Policy"
+from algorithms.policies.player import Player
+from algorithms.support.progress import progress_bar
+from algorithms.support.storage import Arrays
 
 Metrics = dict[str, float]
 

@@ -15,9 +15,9 @@ import json
 import pyspiel
 
 import games
-from algorithms.settings import Settings, setting
-from experiments.common import cli
-from experiments.table import wording
+from algorithms.support.settings import Settings, setting
+from experiments.coaching import wording
+from experiments.commands import cli
 from games import InputError
 from games.liar_bar import positions, ranks
 from games.liar_bar.cards import PLAYS
@@ -64,17 +64,17 @@ def advise(given: cli.Given) -> None:
     table = options.table and ranks.read_table_rank(options.table)
     decision = positions.own_decision(game.rules, turn, plays, hand, table) if "hand" in given else None
 
-    from experiments.table import coaching  # It loads numba.
+    from experiments.coaching import answers  # It loads numba.
 
-    if not (adviser := coaching.load_adviser(options.policy, game)):
+    if not (adviser := answers.load_adviser(options.policy, game)):
         raise InputError(f"{options.policy} is not a solution. Use `best`, or a file from --algorithm=solve.")
     gap = adviser.resolve(turn.standing, iterations=options.resolve) if options.resolve else None
     if decision:
-        result = coaching.one_hand(
+        result = answers.one_hand(
             adviser, decision, lambda action: ranks.spell(ranks.pick(hand, PLAYS[action], table)) or "call"
         )
     else:
-        result = coaching.every_hand(adviser, turn)
+        result = answers.every_hand(adviser, turn)
     if gap is not None:
         result["notes"].append(
             f"The seats together could gain {gap * 100:.3g} points on this round's strategy."

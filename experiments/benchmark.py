@@ -13,12 +13,12 @@ import pkgutil
 import platform
 from typing import Any
 
-from algorithms.exact.threads import thread_count
-from algorithms.progress import tell
-from algorithms.settings import Settings, setting
-from experiments.common import cli
-from experiments.common.tables import as_text
+from algorithms.support.progress import tell
+from algorithms.support.settings import Settings, setting
+from algorithms.support.threads import thread_count
+from experiments.commands import cli
 from experiments.jobs.folder import versions
+from experiments.reports.rows import as_text
 from games import InputError
 
 BENCHMARKS = {

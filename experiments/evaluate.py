@@ -18,14 +18,14 @@ import pyspiel
 
 import algorithms
 import games
-from algorithms.seating import SEATINGS
-from algorithms.settings import Settings, setting
-from algorithms.storage import replacing
-from experiments.common import cli
-from experiments.common.game_flag import load_game, pays_wins
-from experiments.common.outputs import check_new_file, still_new
-from experiments.common.records import format_record
-from experiments.common.tables import as_text, show_estimate
+from algorithms.evaluation.seating import SEATINGS
+from algorithms.support.settings import Settings, setting
+from algorithms.support.storage import replacing
+from experiments.commands import cli
+from experiments.commands.game_flag import load_game, pays_wins
+from experiments.files.outputs import check_new_file, still_new
+from experiments.records.format import format_record
+from experiments.reports.rows import as_text, show_estimate
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)

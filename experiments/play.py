@@ -16,9 +16,9 @@ import webbrowser
 from typing import TYPE_CHECKING
 
 import games
-from algorithms.settings import Settings, setting
-from experiments.common import cli
-from experiments.common.records import MAX_NAME_CHARACTERS, check_appendable, is_name, tidy_name
+from algorithms.support.settings import Settings, setting
+from experiments.commands import cli
+from experiments.records.format import MAX_NAME_CHARACTERS, check_appendable, is_name, tidy_name
 from experiments.table.scorebook import Scorebook
 from games.core.tabletop import check_playable
 

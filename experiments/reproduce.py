@@ -11,10 +11,10 @@ import dataclasses
 import pathlib
 import pkgutil
 
-from algorithms.settings import Settings, setting
-from experiments.common import cli
-from experiments.common.outputs import claim_grid_folder
-from experiments.common.tables import as_text, write_csv
+from algorithms.support.settings import Settings, setting
+from experiments.commands import cli
+from experiments.files.outputs import claim_grid_folder
+from experiments.reports.rows import as_text, write_csv
 from experiments.sweeps.grid import WorkerOptions
 
 STUDIES = {
@@ -37,7 +37,7 @@ class Options(Settings):
 def reproduce(given: cli.Given) -> None:
     options, workers = cli.build(Options, given), cli.build(WorkerOptions, given)
 
-    from experiments.common.pages import write_page
+    from experiments.reports.pages import write_page
     from experiments.reproduction.bench import Bench
 
     bench = Bench(options.out, list(dict.fromkeys(options.seeds)), options.preset == "quick", workers)

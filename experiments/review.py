@@ -14,13 +14,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import games
-from algorithms.progress import tell
-from algorithms.settings import Settings, setting
-from experiments.common import cli
-from experiments.common.outputs import check_new_file, still_new
-from experiments.common.records import Record, read_records
-from experiments.common.tables import as_text, show_estimate, write_csv
-from experiments.table import wording
+from algorithms.support.progress import tell
+from algorithms.support.settings import Settings, setting
+from experiments.coaching import wording
+from experiments.commands import cli
+from experiments.files.outputs import check_new_file, still_new
+from experiments.records.format import Record, read_records
+from experiments.reports.rows import as_text, show_estimate, write_csv
 from games.core import typed
 from games.liar_bar import shipped
 from games.liar_bar.rules import LiarBar
@@ -39,11 +39,14 @@ class Options(Settings):
 
 
 def _review(records: Sequence[Record], options: Options) -> Data:
-    from experiments.table import coaching, reviewing  # They load numba.
+    from experiments.coaching import (
+        answers,  # They load numba.
+        reviewing,  # They load numba.
+    )
 
     game, adviser = records[0].game, None
     if isinstance(game.rules, LiarBar) and (options.policy or shipped.best(game.rules)):
-        adviser = coaching.load_adviser(options.policy or "best", game)
+        adviser = answers.load_adviser(options.policy or "best", game)
         if not adviser:
             raise games.InputError(f"{options.policy} is not a solution. Use a file from --algorithm=solve.")
     return reviewing.review_game(records, adviser, worst=options.worst)

@@ -7,7 +7,7 @@ Examples:
   python -m experiments.run --game="liar_bar(players=2)" --algorithm=nfsp --matches=50000 --out=runs/duel
 """
 
-from experiments.common.cli import Command, Given
+from experiments.commands.cli import Command, Given
 from experiments.jobs.job import SETTING_GROUPS, RunOptions, make_job
 from experiments.jobs.summary import summarise
 

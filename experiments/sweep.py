@@ -10,11 +10,11 @@ Example:
 import dataclasses
 import pathlib
 
-from algorithms.settings import Settings, setting
-from experiments.common import cli
-from experiments.common.outputs import claim_grid_folder
-from experiments.common.tables import as_text, write_csv
+from algorithms.support.settings import Settings, setting
+from experiments.commands import cli
+from experiments.files.outputs import claim_grid_folder
 from experiments.jobs.job import SETTING_GROUPS, RunOptions
+from experiments.reports.rows import as_text, write_csv
 from experiments.sweeps.grid import WorkerOptions, check_all_finished, make_grid, run_cells
 from games import InputError
 
@@ -40,7 +40,7 @@ def sweep(given: cli.Given) -> None:
     }
     cells = make_grid(options.out, flags, varied, list(dict.fromkeys(options.seeds)))
 
-    from experiments.common import charts, pages
+    from experiments.reports import charts, pages
     from experiments.sweeps import gather
 
     with claim_grid_folder(options.out):
@@ -48,15 +48,15 @@ def sweep(given: cli.Given) -> None:
         if not any(outcome.results for outcome in outcomes):
             check_all_finished(outcomes)  # An earlier summary is worth more than one of failures alone.
         rows = gather.tidy(outcomes)
-        table, panels = gather.final_table(rows), gather.panels(rows)
+        table, panels = gather.final_rows(rows), gather.panels(rows)
         failures = [
             {"cell": cell.name, "seed": cell.flags["seed"], "error": error}
             for cell, results, error in outcomes
             if not results
         ]
         sections = [
-            pages.Section("Failed cells", table=failures),
-            pages.Section("Final results", table=table),
+            pages.Section("Failed cells", rows=failures),
+            pages.Section("Final results", rows=table),
             pages.Section(
                 "Learning curves",
                 "Means with min-max bands.",
@@ -69,7 +69,7 @@ def sweep(given: cli.Given) -> None:
             options.out / "report.html",
             "Sweep",
             summary,
-            [each for each in sections if each.table or each.chart],
+            [each for each in sections if each.rows or each.chart],
         )
     print(as_text(table), end="\n\n")
     print(f"Table: {options.out / 'sweep.csv'}\nReport: {options.out / 'report.html'}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pytest
 
-from algorithms.storage import keep_compiled_code
+from algorithms.support.cache import keep_compiled_code
 
 keep_compiled_code()
 

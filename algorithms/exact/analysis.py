@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.exact import lanes
+from algorithms.exact import compress, lanes
 from algorithms.exact.regret import RoundSolver
-from algorithms.exact.solution import Solution
-from algorithms.exact.standings import Chain, closed_up, living
 from algorithms.exact.strategies import normalise
-from algorithms.exact.walk import new_ledger, showdown_payoffs, walk
+from algorithms.exact.walk import new_sums, showdown_payoffs, walk
+from algorithms.policies.solution import Solution
+from algorithms.trees.standings import Chain, closed_up, living
 from games import InputError
 from games.core.rounds import Standing
 
@@ -48,7 +48,9 @@ class RoundAnalysis:
         self.tree = tree = solution.tree(standing)
         self.payoffs = chain.payoffs(standing, solution.values)[:, living(standing)].T  # [seats, outcomes]
         self.strategy = (
-            solution.strategy([standing]) if stored else normalise(tree, lanes.zeros(tree.entries))
+            compress.stored_strategy(solution, [standing])
+            if stored
+            else normalise(tree, lanes.zeros(tree.entries))
         )
 
     def resolve(self, *, iterations: int, target: float = 0.0) -> float:
@@ -125,7 +127,7 @@ class RoundAnalysis:
         payoffs = showdown_payoffs(
             tree, np.column_stack([np.eye(outcomes), np.ones(outcomes), self.payoffs[actor]])
         )
-        ledger = new_ledger(tree.entries, tree.nodes)
+        sums = new_sums(tree.entries, tree.nodes)
         on_line = np.concatenate(
             [np.arange(0), *(np.arange(*tree.shape.start[node : node + 2]) for node in nodes[:-1])]
         )
@@ -139,7 +141,7 @@ class RoundAnalysis:
                 payoffs,
                 actor,
                 respond=True,
-                ledger=ledger,
+                sums=sums,
                 line=signs,
             )
             reach = self._own_reach(nodes, signs, actor, self.strategy)[:width]
@@ -148,7 +150,7 @@ class RoundAnalysis:
 
         slots = tree.slots[here["menu"], :width]
         entries, legal = tree.shape.start[nodes[-1]] + slots, slots >= 0
-        weights = ledger.values[entries, : outcomes + 2].astype(float).clip(0) * legal[..., None]
+        weights = sums.values[entries, : outcomes + 2].astype(float).clip(0) * legal[..., None]
         with np.errstate(invalid="ignore"):
             chances = weights / weights[..., outcomes, None]
         held = reach * weights[..., outcomes].max(-1)

@@ -6,10 +6,11 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, repeat
-from algorithms.exact.solution import ONE, Patch
 from algorithms.exact.strategies import normalise
-from algorithms.exact.tree import Shape, Tree
-from algorithms.jit import inlined, kernel
+from algorithms.policies.solution import ONE, Patch, Solution
+from algorithms.support.jit import inlined, kernel
+from algorithms.trees.tree import Shape, Tree
+from games.core.rounds import Standing
 
 COARSEST_STEP = ONE // 16
 UNREACHED = 1e-4
@@ -95,6 +96,12 @@ def expand(tree: Tree, base: np.ndarray, patches: Sequence[Patch]) -> np.ndarray
             tree.shape, patch.nodes, patch.weights, table, lane, end, np.zeros(tree.shape.deal.shape[1], bool)
         )
     return normalise(tree, table)
+
+
+def stored_strategy(solution: Solution, standings: Sequence[Standing]) -> np.ndarray:
+    """[entries, lanes] probabilities, for standings that share a round."""
+    base = solution.bases[solution.model.round(standings[0])]
+    return expand(solution.tree(standings[0]), base, [solution.patch(standing) for standing in standings])
 
 
 @kernel

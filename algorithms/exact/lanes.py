@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from algorithms.exact.tree import LANES
+from algorithms.trees.tree import LANES
 
 _BYTES = LANES * 4
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)

@@ -11,11 +11,11 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
+from algorithms.exact.settings import SolveSettings
 from algorithms.exact.strategies import TINY, keep_best, normalise
-from algorithms.exact.tree import Shape, Tree
-from algorithms.exact.walk import new_ledger, new_path, showdown_payoffs, walk
-from algorithms.jit import kernel
-from algorithms.settings import SolveSettings
+from algorithms.exact.walk import new_path, new_sums, showdown_payoffs, walk
+from algorithms.support.jit import kernel
+from algorithms.trees.tree import Shape, Tree
 
 DISCOUNT_POWER = 1.5  # Positive regret shrinks by t^1.5 / (t^1.5 + 1); negative regret is dropped.
 AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
@@ -44,10 +44,10 @@ class RoundSolver:
         """`payoffs` is [seats, outcomes, standings]. For `sample_below`, see `walk`."""
         self.tree, self.sample_below, self.damping = tree, sample_below, damping
         self.iterations = WARM_ITERATIONS if start else 0
-        self.ledger = new_ledger(tree.entries, tree.nodes, flow=True)
+        self.sums = new_sums(tree.entries, tree.nodes, flow=True)
         self.regrets, self.strategy = lanes.zeros(tree.entries), lanes.zeros(tree.entries)
         if start:
-            self.regrets[:], self.strategy[:], self.ledger.flow[:] = (part[:, None] for part in start)
+            self.regrets[:], self.strategy[:], self.sums.flow[:] = (part[:, None] for part in start)
         else:
             normalise(tree, self.strategy)
         # Centred payoffs keep float32 precise, and make a branch that sampling skips count as average.
@@ -63,10 +63,10 @@ class RoundSolver:
         for t in range(self.iterations + 1, self.iterations + iterations + 1):
             discount, weight = t**DISCOUNT_POWER / (t**DISCOUNT_POWER + 1), float(t) ** AVERAGE_POWER
             for hero, payoffs in enumerate(self.payoffs):
-                ledger = self.ledger._replace(weight=weight, walk=t * tree.seats + hero)
-                walk(tree, self.strategy[None], payoffs, hero, ledger=ledger, sample_below=below, path=path)
+                sums = self.sums._replace(weight=weight, walk=t * tree.seats + hero)
+                walk(tree, self.strategy[None], payoffs, hero, sums=sums, sample_below=below, path=path)
                 _match_regrets(
-                    tree.shape, ledger.visited, ledger.values, ledger.flow, self.regrets, self.strategy,
+                    tree.shape, sums.visited, sums.values, sums.flow, self.regrets, self.strategy,
                     scratch, discount, TREMBLE / t, STRAY * weight, self.damping,
                 )  # fmt: skip
         self.iterations += iterations
@@ -75,13 +75,13 @@ class RoundSolver:
         """[entries, lanes]: the average strategy, and the current one where there is nothing to average."""
         average = lanes.zeros(self.tree.entries)
         np.multiply(self.strategy, np.float32(TINY * 1e3), out=average)
-        average += self.ledger.flow
+        average += self.sums.flow
         return normalise(self.tree, average)
 
     def warm_start(self) -> WarmStart:
         """Lane 0, with an average light enough to give way to other payoffs."""
         youth = WARM_ITERATIONS / max(self.iterations, WARM_ITERATIONS)
-        flow = self.ledger.flow[:, 0] * np.float32(youth ** (AVERAGE_POWER + 1))
+        flow = self.sums.flow[:, 0] * np.float32(youth ** (AVERAGE_POWER + 1))
         return WarmStart(self.regrets[:, 0].copy(), self.strategy[:, 0].copy(), flow)
 
     def measure(self, strategy: np.ndarray, *, respond: bool = False) -> np.ndarray:
@@ -95,10 +95,10 @@ class RoundSolver:
 
     def best_moves(self, strategy: np.ndarray) -> np.ndarray:
         """[entries, lanes]: every seat's best response to `strategy`."""
-        ledger = new_ledger(self.tree.entries, self.tree.nodes)
+        sums = new_sums(self.tree.entries, self.tree.nodes)
         for seat, own in enumerate(self.payoffs):
-            walk(self.tree, strategy[None], own, seat, respond=True, ledger=ledger)
-        return keep_best(self.tree, ledger.values)
+            walk(self.tree, strategy[None], own, seat, respond=True, sums=sums)
+        return keep_best(self.tree, sums.values)
 
     def gaps(self, strategy: np.ndarray) -> np.ndarray:
         """[standings]: NashConv of the round, the sum over seats of what a best response gains."""
@@ -120,8 +120,8 @@ def _match_regrets(
     damping: float,
 ) -> None:
     """At each visited node, spends the move values on regret, and plays in proportion to it."""
-    sums = as_lanes(scratch)
-    expected, flowed, regretted, totals = sums[0], sums[1], sums[2], sums[3]
+    rows = as_lanes(scratch)
+    expected, flowed, regretted, totals = rows[0], rows[1], rows[2], rows[3]
     for node in range(len(visited)):
         if not visited[node]:
             continue

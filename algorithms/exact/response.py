@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from algorithms.exact import compress
-from algorithms.exact.solution import Solution
-from algorithms.exact.standings import Chain
 from algorithms.exact.strategies import keep_best
-from algorithms.exact.tree import Tree
+from algorithms.policies.solution import Solution
+from algorithms.trees.standings import Chain
+from algorithms.trees.tree import Tree
 from games.core.rounds import Standing
 
 TOLERANCE = 1e-9

@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from algorithms.exact.standings import living
-from algorithms.exact.tree import Tree
+from algorithms.trees.standings import living
+from algorithms.trees.tree import Tree
 from games.core.engine import Observation
 from games.core.rounds import Line, MatchModel, Standing
 

@@ -9,15 +9,15 @@ import pyspiel
 import games
 from algorithms.exact import compress
 from algorithms.exact.regret import VAST, RoundSolver, WarmStart
-from algorithms.exact.solution import NO_PATCH, Patch, Solution
-from algorithms.exact.solved_policy import SolvedPolicy
-from algorithms.exact.standings import Chain, living
-from algorithms.exact.threads import in_threads, thread_count
-from algorithms.exact.tree import TooLargeError, Tree, build_tree
+from algorithms.exact.settings import SolveSettings
 from algorithms.exact.walk import MAX_VISITS, showdown_payoffs, walk
-from algorithms.settings import SolveSettings
-from algorithms.storage import Arrays
+from algorithms.policies.solution import NO_PATCH, Patch, Solution
+from algorithms.policies.solved_policy import SolvedPolicy
+from algorithms.support.storage import Arrays
+from algorithms.support.threads import in_threads, thread_count
 from algorithms.trainer import Metrics, Trainer
+from algorithms.trees.standings import Chain, living
+from algorithms.trees.tree import TooLargeError, Tree, build_tree
 from games.core.rounds import MatchModel, RoundModel, Standing
 
 BASE_ITERATIONS = 400  # Enough for a base that mostly serves as a warm start and off the beaten track.

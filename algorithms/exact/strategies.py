@@ -4,8 +4,8 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
-from algorithms.exact.tree import Shape, Tree
-from algorithms.jit import kernel
+from algorithms.support.jit import kernel
+from algorithms.trees.tree import Shape, Tree
 
 TINY = 1e-30
 

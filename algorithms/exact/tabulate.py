@@ -16,9 +16,9 @@ from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, repeat
 from algorithms.exact.rows import list_choices, observe_rows
 from algorithms.exact.strategies import normalise
-from algorithms.exact.tree import Tree
-from algorithms.jit import kernel
-from algorithms.policies import Policy
+from algorithms.policies.policy import Policy
+from algorithms.support.jit import kernel
+from algorithms.trees.tree import Tree
 from games.core.rounds import Line, MatchModel, Standing
 
 ROWS_AT_ONCE = 2_048

@@ -6,14 +6,14 @@ from typing import NamedTuple, TypeGuard
 import jax
 import numpy as np
 
-from algorithms.exact import lanes, tabulate
-from algorithms.exact.solved_policy import SolvedPolicy
-from algorithms.exact.standings import Chain, fullest_like, living, turned
-from algorithms.exact.threads import in_threads
-from algorithms.exact.tree import TooLargeError, Tree, build_tree
-from algorithms.exact.walk import MAX_VISITS, NO_LEDGER, Ledger, new_ledger, showdown_payoffs, walk
-from algorithms.policies import Policy
-from algorithms.progress import progress_bar, tell
+from algorithms.exact import compress, lanes, tabulate
+from algorithms.exact.walk import MAX_VISITS, NO_SUMS, Sums, new_sums, showdown_payoffs, walk
+from algorithms.policies.policy import Policy
+from algorithms.policies.solved_policy import SolvedPolicy
+from algorithms.support.progress import progress_bar, tell
+from algorithms.support.threads import in_threads
+from algorithms.trees.standings import Chain, fullest_like, living, rotated
+from algorithms.trees.tree import TooLargeError, Tree, build_tree
 from games.core.rounds import MatchModel, Standing
 
 # For estimates, on a server core of 2025: a walk's time a node, and a policy's time an entry of 16 lanes.
@@ -31,8 +31,8 @@ class Question(NamedTuple):
     asked: tuple[bool, ...]
     respond: bool = False
 
-    def turned(self, first: int) -> "Question":
-        return Question(turned(self.seated, first), turned(self.asked, first), self.respond)
+    def rotated(self, first: int) -> "Question":
+        return Question(rotated(self.seated, first), rotated(self.asked, first), self.respond)
 
 
 class Evaluation:
@@ -60,13 +60,13 @@ class Evaluation:
         """About how many nodes a walk visits. In a vast tree, policies must leave most of them alone."""
         return min(self._tree(group[0]).histories, 200_000)
 
-    def _is_table(self, policy: Policy) -> TypeGuard[SolvedPolicy]:
+    def _is_stored(self, policy: Policy) -> TypeGuard[SolvedPolicy]:
         return isinstance(policy, SolvedPolicy) and policy.memory == self.memory
 
     def _strategy(self, index: int, group: Sequence[Standing]) -> np.ndarray:
         policy, tree = self.policies[index], self._tree(group[0])
-        if self._is_table(policy):
-            return policy.solution.strategy(group)
+        if self._is_stored(policy):
+            return compress.stored_strategy(policy.solution, group)
         like = fullest_like(self.model, group[0])
         if (index, like) not in self._kept:
             if tabulate.reads_standing(policy, self.model, tree, like):
@@ -75,20 +75,20 @@ class Evaluation:
         return self._kept[index, like]
 
     def _strategies(self, group: Sequence[Standing]) -> np.ndarray:
-        tables = [self._strategy(index, group) for index in range(len(self.policies))]
-        if len(tables) == 1:
-            return tables[0][None]
-        return np.stack(tables, out=lanes.zeros(len(tables), len(tables[0])))
+        strategies = [self._strategy(index, group) for index in range(len(self.policies))]
+        if len(strategies) == 1:
+            return strategies[0][None]
+        return np.stack(strategies, out=lanes.zeros(len(strategies), len(strategies[0])))
 
     def seconds(self, questions: Sequence[Question]) -> float:
         """Roughly how long `answer` takes on two cores. It reads no clock, so its verdicts repeat."""
         groups = [group for level in self.chain.groups() for group in level]
-        walks = sum(sum(question.asked) for question in _with_turns(questions))
+        walks = sum(sum(question.asked) for question in _with_rotations(questions))
         nodes = sum(self._size(group) for group in groups) * (1 if self.chain.descends else 20)
         seconds = nodes * walks * SECONDS_PER_NODE / 2
         start = self.model.start
         for policy in self.policies:
-            if not self._is_table(policy) and tabulate.reads_standing(
+            if not self._is_stored(policy) and tabulate.reads_standing(
                 policy, self.model, self._tree(start), start
             ):
                 weights = sum(leaf.size for leaf in jax.tree.leaves(policy) if leaf.dtype == np.float32)
@@ -98,11 +98,13 @@ class Evaluation:
 
     def answer(self, questions: Sequence[Question], *, show_progress: bool = False) -> np.ndarray:
         """[questions, seats] values at the start of the match."""
-        chain, asked = self.chain, _with_turns(questions)
+        chain, asked = self.chain, _with_rotations(questions)
         groups = [group for level in chain.groups() for group in level]
         if show_progress and (seconds := self.seconds(questions)) > 5:
             tell(f"{len(chain.standings):,} standings to walk: roughly {seconds:.0f} seconds.")
-        turns = [[asked.index(each.turned(first)) for each in asked] for first in range(len(chain.start))]
+        rotations = [
+            [asked.index(each.rotated(first)) for each in asked] for first in range(len(chain.start))
+        ]
         values = {standing: np.tile(row, (len(asked), 1)) for standing, row in chain.capped_values().items()}
         sizes = [self._size(group) for group in groups]
         # A match that can come back to a standing is valued as one round from its cap, then two, and so on.
@@ -112,7 +114,7 @@ class Evaluation:
                 before = values if chain.descends else dict(values)
                 for index, group in enumerate(groups):
                     payoffs = np.stack(
-                        [self._payoffs(standing, before, turns) for standing in group], axis=-1
+                        [self._payoffs(standing, before, rotations) for standing in group], axis=-1
                     )
                     strategies = kept[index] if kept else self._strategies(group)
                     values.update(
@@ -128,12 +130,12 @@ class Evaluation:
         return values[chain.start][[asked.index(question) for question in questions]]
 
     def _payoffs(
-        self, standing: Standing, values: dict[Standing, np.ndarray], turns: list[list[int]]
+        self, standing: Standing, values: dict[Standing, np.ndarray], rotations: list[list[int]]
     ) -> np.ndarray:
-        """[outcomes, questions, seats]. When the opener changes, a question turns with the table."""
-        payoffs = np.repeat(self.chain.endings[standing][:, None], len(turns[0]), axis=1)
+        """[outcomes, questions, seats]. When the opener changes, a question rotates with the seats."""
+        payoffs = np.repeat(self.chain.endings[standing][:, None], len(rotations[0]), axis=1)
         for outcome, probability, target, seats in self.chain.links[standing]:
-            payoffs[outcome] += probability * values[target][turns[seats.index(0)]][:, seats]
+            payoffs[outcome] += probability * values[target][rotations[seats.index(0)]][:, seats]
         return payoffs
 
     def _round_values(
@@ -145,7 +147,7 @@ class Evaluation:
     ) -> np.ndarray:
         """[standings, questions, seats], from [outcomes, questions, seats, standings] payoffs."""
         tree, seats = self._tree(group[0]), living(group[0])
-        ledger: Ledger = new_ledger(tree.entries, tree.nodes) if self.listener else NO_LEDGER
+        sums: Sums = new_sums(tree.entries, tree.nodes) if self.listener else NO_SUMS
         values = payoffs.mean(0)  # Walking what is left after this keeps float32 precise.
 
         def add_walk(job: tuple[int, int]) -> None:
@@ -154,16 +156,16 @@ class Evaluation:
             own = showdown_payoffs(tree, payoffs[:, index, seat] - values[index, seat])
             values[index, seat] += walk(
                 tree, strategies, own, seats.index(seat),
-                seated=np.array(seated)[seats], respond=respond, ledger=ledger if respond else NO_LEDGER,
+                seated=np.array(seated)[seats], respond=respond, sums=sums if respond else NO_SUMS,
             )[: len(group)]  # fmt: skip
 
         in_threads(
             add_walk, [(i, seat) for i, each in enumerate(questions) for seat in seats if each.asked[seat]]
         )
         if self.listener:
-            self.listener(group, tree, strategies[0], ledger.values)
+            self.listener(group, tree, strategies[0], sums.values)
         return np.moveaxis(values, -1, 0)
 
 
-def _with_turns(questions: Sequence[Question]) -> list[Question]:
-    return list(dict.fromkeys(each.turned(first) for each in questions for first in range(len(each.seated))))
+def _with_rotations(questions: Sequence[Question]) -> list[Question]:
+    return list(dict.fromkeys(each.rotated(first) for each in questions for first in range(len(each.seated))))

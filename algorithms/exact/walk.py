@@ -12,13 +12,13 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import Lanes, as_lanes, largest, maximum, repeat
-from algorithms.exact.tree import Shape, TooLargeError, Tree
-from algorithms.jit import inlined, kernel
+from algorithms.support.jit import inlined, kernel
+from algorithms.trees.tree import Shape, TooLargeError, Tree
 
 MAX_VISITS = 60_000_000
 
 
-class Ledger(NamedTuple):
+class Sums(NamedTuple):
     """What a walk can add to besides finding its result. An empty array is left alone."""
 
     values: np.ndarray  # [entries, lanes] the counterfactual value of each of the hero's moves
@@ -29,13 +29,13 @@ class Ledger(NamedTuple):
     walk: int = 0  # This walk's number. Of each `seats` walks, only one adds to a node's flow.
 
 
-def new_ledger(entries: int, nodes: int, *, flow: bool = False) -> Ledger:
-    return Ledger(
+def new_sums(entries: int, nodes: int, *, flow: bool = False) -> Sums:
+    return Sums(
         lanes.zeros(entries), lanes.zeros(entries * flow), np.zeros(nodes, bool), np.full(nodes, -1, np.int32)
     )
 
 
-NO_LEDGER = new_ledger(0, 0)
+NO_SUMS = new_sums(0, 0)
 
 
 class Path(NamedTuple):
@@ -90,7 +90,7 @@ def walk(
     *,
     seated: np.ndarray | None = None,
     respond: bool = False,
-    ledger: Ledger = NO_LEDGER,
+    sums: Sums = NO_SUMS,
     sample_below: float = 0.0,
     line: Sequence[int] = (),
     path: Path | None = None,
@@ -105,7 +105,7 @@ def walk(
         seated: Which of `strategies` each seat plays; by default the first.
         respond: Whether the hero plays a best response instead. It recalls the whole round even if the
             tree does not, since a node is walked once for each history that leads to it.
-        ledger: Where to add details.
+        sums: Where to add details.
         sample_below: A branch that opponents reach with a lower chance than this is walked only now and
             then, and scaled up to stay unbiased. At 0 the result is exact.
         line: The signs of the first moves, if only what follows them is to be walked.
@@ -114,7 +114,7 @@ def walk(
     path = path or new_path(tree)
     seated = np.zeros(tree.seats, np.uint32) if seated is None else seated.astype(np.uint32)
     task = _Task(strategies, seated, payoffs, hero, respond, sample_below, np.array(line, np.uint32))
-    if not _walk(tree.shape, task, path, ledger, MAX_VISITS):
+    if not _walk(tree.shape, task, path, sums, MAX_VISITS):
         raise TooLargeError(
             f"One round has {tree.histories:.3g} public histories, and play reaches over {MAX_VISITS:,} of "
             "them."
@@ -130,7 +130,7 @@ def showdown_payoffs(tree: Tree, by_outcome: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _walk(shape: Shape, task: _Task, path: Path, ledger: Ledger, max_visits: int) -> bool:
+def _walk(shape: Shape, task: _Task, path: Path, sums: Sums, max_visits: int) -> bool:
     task = _Task(
         as_lanes(task.strategies),
         task.seated,
@@ -145,19 +145,19 @@ def _walk(shape: Shape, task: _Task, path: Path, ledger: Ledger, max_visits: int
         as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
         as_lanes(path.value), as_lanes(path.exposure), as_lanes(path.counts), as_lanes(path.worth),
     )  # fmt: skip
-    ledger = Ledger(
-        as_lanes(ledger.values),
-        as_lanes(ledger.flow),
-        ledger.visited,
-        ledger.flowed,
-        ledger.weight,
-        ledger.walk,
+    sums = Sums(
+        as_lanes(sums.values),
+        as_lanes(sums.flow),
+        sums.visited,
+        sums.flowed,
+        sums.weight,
+        sums.walk,
     )
     _deal(shape, path)
     depth, node, visits = 0, 0, 0
     while visits < max_visits:
         if node >= 0:
-            _arrive(shape, task, path, ledger, depth, node)
+            _arrive(shape, task, path, sums, depth, node)
             node, visits = -1, visits + 1
         here = shape.situations[shape.situation[path.node[depth]]]
         if path.edge[depth] == here.end_edge:
@@ -168,14 +168,14 @@ def _walk(shape: Shape, task: _Task, path: Path, ledger: Ledger, max_visits: int
             edge = shape.edges[path.edge[depth]]
             child = shape.child[path.node[depth], edge.sign]
             off_line = depth < len(task.line) and edge.sign != task.line[depth]
-            if off_line or not _follow(shape, task, path, depth, child, ledger.walk):
+            if off_line or not _follow(shape, task, path, depth, child, sums.walk):
                 path.edge[depth] += 1
                 continue
             if child >= 0:
                 depth, node = depth + 1, child
                 continue
             _showdown(shape, task, path, depth, edge.target)
-        _collect(shape, task, path, ledger, depth)
+        _collect(shape, task, path, sums, depth)
         path.edge[depth] += 1
     return False
 
@@ -190,29 +190,29 @@ def _deal(shape: Shape, path: Path) -> None:
 
 
 @inlined
-def _arrive(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int, node: int) -> None:
+def _arrive(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int, node: int) -> None:
     here = shape.situations[shape.situation[node]]
     path.node[depth], path.edge[depth] = node, here.first_edge
     choosing = here.actor == task.hero
     for private in range(shape.widths[shape.situation[node], task.hero]):
         path.value[depth, private] = repeat(-np.inf if choosing and task.respond else 0.0)
         path.exposure[depth, private] = repeat(0.0)
-    if choosing and len(ledger.visited):
-        ledger.visited[node] = True
-    if not choosing and len(ledger.flow):
-        last, seats = ledger.flowed[node], len(shape.deal)
-        if last == ledger.walk or last // seats < ledger.walk // seats:
-            ledger.flowed[node] = ledger.walk
-            _add_flow(shape, task, path, ledger, depth, node)
+    if choosing and len(sums.visited):
+        sums.visited[node] = True
+    if not choosing and len(sums.flow):
+        last, seats = sums.flowed[node], len(shape.deal)
+        if last == sums.walk or last // seats < sums.walk // seats:
+            sums.flowed[node] = sums.walk
+            _add_flow(shape, task, path, sums, depth, node)
 
 
 @inlined
-def _add_flow(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int, node: int) -> None:
+def _add_flow(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int, node: int) -> None:
     here = shape.situations[shape.situation[node]]
     reach, strategy = path.reach[path.row[depth, here.actor]], task.strategies[task.seated[here.actor]]
     for index in range(here.first_move, here.end_move):
         entry = np.uint32(shape.start[node] + index - here.first_move)
-        ledger.flow[entry] += reach[shape.moves[index].source] * strategy[entry] * ledger.weight
+        sums.flow[entry] += reach[shape.moves[index].source] * strategy[entry] * sums.weight
 
 
 @inlined
@@ -259,8 +259,8 @@ def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk:
 @inlined
 def _coin(child: int, node: int, walk: int) -> float:
     """A number in (0, 1]. Over the walks it is an irrational rotation, so visits are evenly spaced."""
-    turn = (child * 0.7548776662466927 + node * 0.5698402909980532 + walk * 0.6180339887498949) % 1.0
-    return 1.0 - turn
+    angle = (child * 0.7548776662466927 + node * 0.5698402909980532 + walk * 0.6180339887498949) % 1.0
+    return 1.0 - angle
 
 
 @inlined
@@ -310,7 +310,7 @@ def _convolve(counts: Lanes, worth: Lanes) -> None:
 
 
 @inlined
-def _collect(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int) -> None:
+def _collect(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int) -> None:
     """Brings the values from beyond the current edge back to its node."""
     node = path.node[depth]
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
@@ -327,5 +327,5 @@ def _collect(shape: Shape, task: _Task, path: Path, ledger: Ledger, depth: int) 
             value[move.source] = maximum(value[move.source], worth)
         else:
             value[move.source] += strategy[entry] * worth
-        if len(ledger.values):
-            ledger.values[entry] += worth
+        if len(sums.values):
+            sums.values[entry] += worth

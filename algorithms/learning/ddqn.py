@@ -10,10 +10,10 @@ import optax
 from algorithms.learning import buffers, losses
 from algorithms.learning.loop import Figures, Learner, State
 from algorithms.learning.networks import Weights
+from algorithms.learning.settings import DdqnSettings
 from algorithms.learning.tables import Outcome, Turn
 from algorithms.learning.transitions import Pending, Transition, begin, complete, nothing_pending
-from algorithms.policies import NetworkPolicy, most_likely, sample
-from algorithms.settings import DdqnSettings
+from algorithms.policies.policy import NetworkPolicy, most_likely, sample
 from games.core.engine import select, uniform
 
 S = TypeVar("S", bound=DdqnSettings)

@@ -12,13 +12,14 @@ import pyspiel
 
 import games
 from algorithms.learning.networks import Network
+from algorithms.learning.settings import SELF, LearnerSettings
 from algorithms.learning.tables import Seated, Tables
-from algorithms.openspiel.adapters import as_player
-from algorithms.policies import Identity, NetworkPolicy, Policy
-from algorithms.settings import SELF, LearnerSettings
-from algorithms.specs import load_player
-from algorithms.storage import Arrays
-from algorithms.trainer import Metrics, Player, Trainer
+from algorithms.policies.adapters import as_player
+from algorithms.policies.player import Player
+from algorithms.policies.policy import Identity, NetworkPolicy, Policy
+from algorithms.policies.specs import load_player
+from algorithms.support.storage import Arrays
+from algorithms.trainer import Metrics, Trainer
 from games import InputError
 
 A = TypeVar("A")

@@ -3,7 +3,7 @@
 import jax
 import jax.numpy as jnp
 
-from algorithms.policies import mask
+from algorithms.policies.policy import mask
 
 
 def q_target(

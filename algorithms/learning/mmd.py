@@ -17,11 +17,11 @@ import pyspiel
 from algorithms.learning import losses
 from algorithms.learning.loop import Figures, Learner, State
 from algorithms.learning.networks import Weights
+from algorithms.learning.settings import MmdSettings
 from algorithms.learning.tables import Outcome, Turn
-from algorithms.policies import Layers, NetworkPolicy, sample
-from algorithms.settings import MmdSettings
-from algorithms.specs import load_player
-from algorithms.trainer import Player
+from algorithms.policies.player import Player
+from algorithms.policies.policy import Layers, NetworkPolicy, sample
+from algorithms.policies.specs import load_player
 from games import InputError
 
 

@@ -9,8 +9,8 @@ import jax
 import jax.numpy as jnp
 import optax
 
-from algorithms.policies import Layers
-from algorithms.settings import LearnerSettings
+from algorithms.learning.settings import LearnerSettings
+from algorithms.policies.policy import Layers
 
 _LAYER = "mlp/~/linear_{}"  # Haiku's name for it.
 

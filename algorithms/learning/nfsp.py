@@ -10,9 +10,9 @@ from algorithms.learning import buffers, losses
 from algorithms.learning.ddqn import Agent, Ddqn
 from algorithms.learning.loop import Figures, State
 from algorithms.learning.networks import Weights
+from algorithms.learning.settings import NfspSettings
 from algorithms.learning.tables import Outcome, Turn
-from algorithms.policies import NetworkPolicy, mask, sample
-from algorithms.settings import NfspSettings
+from algorithms.policies.policy import NetworkPolicy, mask, sample
 from games.core.engine import select
 
 

@@ -9,9 +9,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from algorithms import arena
-from algorithms.policies import Policy, sample
-from algorithms.settings import LearnerSettings
+from algorithms.learning.settings import LearnerSettings
+from algorithms.policies.consulting import policy_at
+from algorithms.policies.policy import Policy, sample
 from games.core.engine import Engine, ShapedEngine, Table, from_seat, select
 from games.core.errors import InputError, check_name
 from games.core.kit import Kit
@@ -104,9 +104,7 @@ class Tables:
         opponent_key, step_key, start_key = jax.random.split(key, 3)
         if any(self.opponents):
             mover = seating[jnp.arange(len(seating)), tables.player]
-            theirs = sample(
-                opponent_key, arena.policy_at(self.distinct_opponents[0], mover, self.engine, tables)
-            )
+            theirs = sample(opponent_key, policy_at(self.distinct_opponents[0], mover, self.engine, tables))
             actions = jnp.where(mover == LEARNER, actions, theirs)
         tables = jax.vmap(self.engine.step)(tables, actions, jax.random.split(step_key, len(actions)))
         seated = jax.vmap(select)(tables.done, self.start(start_key), Seated(tables, seating))

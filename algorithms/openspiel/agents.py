@@ -11,14 +11,15 @@ import pyspiel
 from open_spiel.python import rl_environment
 from open_spiel.python.jax import dqn, nfsp
 
-from algorithms.openspiel import sizes
-from algorithms.openspiel.adapters import as_spiel_policy
 from algorithms.openspiel.networks import NetworkTrainer, check_inputs, copy_layers
-from algorithms.openspiel.policies import SpielNetworks
-from algorithms.openspiel.referee import draw
 from algorithms.openspiel.settings import AgentSettings, SpielDqnSettings, SpielNfspSettings
-from algorithms.specs import load_player
-from algorithms.trainer import Metrics, Player
+from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.player import Player
+from algorithms.policies.specs import load_player
+from algorithms.policies.spiel_policies import SpielNetworks
+from algorithms.support.chance import draw
+from algorithms.trainer import Metrics
+from algorithms.trees import sizes
 
 S = TypeVar("S", bound=AgentSettings)
 

@@ -10,9 +10,9 @@ import pyspiel
 from open_spiel.python.jax import deep_cfr
 
 from algorithms.openspiel.networks import NetworkTrainer, check_inputs, copy_layers
-from algorithms.openspiel.policies import SpielNetworks
 from algorithms.openspiel.settings import DeepCfrSettings
 from algorithms.openspiel.tabular import check_external_pass
+from algorithms.policies.spiel_policies import SpielNetworks
 from algorithms.trainer import Metrics
 
 TENSOR = "information_state"

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pyspiel
 
-from algorithms.openspiel import sizes
-from algorithms.openspiel.adapters import as_spiel_policy
-from algorithms.openspiel.policies import Table
-from algorithms.progress import progress_bar
-from algorithms.trainer import Player
+from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.player import Player
+from algorithms.policies.spiel_policies import Table
+from algorithms.support.progress import progress_bar
+from algorithms.trees import sizes
 
 SECONDS_PER_HISTORY = 7e-6  # For one seat's best response, once the tree is cached.
 

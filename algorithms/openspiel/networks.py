@@ -8,8 +8,8 @@ import pyspiel
 from flax import nnx
 
 import games
-from algorithms.openspiel.policies import Layers, tensor_size
-from algorithms.storage import Arrays
+from algorithms.policies.spiel_policies import Layers, tensor_size
+from algorithms.support.storage import Arrays
 from algorithms.trainer import Metrics, Trainer
 from games import InputError
 

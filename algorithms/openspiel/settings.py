@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from algorithms.settings import Settings, setting
+from algorithms.support.settings import Settings, setting
 from games import InputError
 
 

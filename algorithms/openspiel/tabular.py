@@ -11,13 +11,13 @@ import pyspiel
 from open_spiel.python.algorithms import discounted_cfr
 
 import games
-from algorithms.exact.tree import TooLargeError
-from algorithms.openspiel import sizes
 from algorithms.openspiel.full_tree import full_tree
-from algorithms.openspiel.policies import SpielTable, Table, pack_text
 from algorithms.openspiel.settings import OutcomeSamplingSettings, SolverSettings
-from algorithms.storage import Arrays
+from algorithms.policies.spiel_policies import SpielTabular, Table, pack_text
+from algorithms.support.storage import Arrays
 from algorithms.trainer import Metrics, Trainer
+from algorithms.trees import sizes
+from algorithms.trees.tree import TooLargeError
 
 # Seconds for a solver to visit one node.
 CACHED_NODE = 1e-6
@@ -76,8 +76,8 @@ class Solver(Trainer):
             self._done += 1
         return {}
 
-    def policy(self) -> SpielTable:
-        return SpielTable(self.game, self.table())
+    def policy(self) -> SpielTabular:
+        return SpielTabular(self.game, self.table())
 
     @abc.abstractmethod
     def table(self) -> Table: ...

@@ -8,7 +8,7 @@ import numpy as np
 
 import algorithms
 import games
-from algorithms.seating import arrangements
+from algorithms.evaluation.seating import arrangements
 from experiments.benchmarks.harness import Figures, compared, isolated, rate
 
 ONE_DIE = "perudo(players=2,dice=1,exact=False,bidding=plain)"  # The rules of OpenSpiel's `liars_dice`.
@@ -23,7 +23,7 @@ MATCHES = {
 
 def play_batched(game_string: str, matches: int) -> Figures:
     """The arena reports after each of its equal spells of play. The first also compiles."""
-    from algorithms import arena  # JAX would count towards the peers' memory.
+    from algorithms.evaluation import arena  # JAX would count towards the peers' memory.
 
     game, reports = games.load(game_string), [time.perf_counter()]
     score = arena.play(

@@ -4,8 +4,10 @@ import pyspiel
 
 import algorithms
 import games
+from algorithms.cfr.settings import CfrSettings
+from algorithms.learning.settings import NfspSettings
 from algorithms.openspiel.settings import SpielNfspSettings
-from algorithms.settings import CfrSettings, NfspSettings, Settings
+from algorithms.support.settings import Settings
 from algorithms.trainer import Trainer
 from experiments.benchmarks.engines import play_batched
 from experiments.benchmarks.harness import Figures, Stopwatch, compared, isolated, rate

@@ -29,7 +29,7 @@ def _race(
 
 def _ours(game_string: str, target: float) -> Figures:
     from algorithms.exact.regret import RoundSolver
-    from algorithms.exact.tree import build_tree
+    from algorithms.trees.tree import build_tree
 
     game, setup = games.load(game_string), Stopwatch()
     model, payoffs = games.kit(game).match, (1 - np.eye(2))[..., None]

@@ -7,18 +7,18 @@ from typing import Any
 
 import games
 from algorithms.catalogue import ALGORITHMS
-from algorithms.exact.threads import in_threads
-from algorithms.exact.tree import TooLargeError
-from algorithms.exploitability import Exploitability, exact_exploitability
-from algorithms.matches import is_batched, play_matches
-from algorithms.progress import progress_bar
-from algorithms.scores import Score
-from algorithms.spec_text import GREEDY
-from algorithms.specs import greedy, load_player
-from algorithms.trainer import Player
-from experiments.common.game_flag import pays_wins
+from algorithms.evaluation.exploitability import Exploitability, exact_exploitability
+from algorithms.evaluation.matches import is_batched, play_matches
+from algorithms.evaluation.scores import Score
+from algorithms.policies.player import Player
+from algorithms.policies.spec_text import GREEDY
+from algorithms.policies.specs import greedy, load_player
+from algorithms.support.progress import progress_bar
+from algorithms.support.threads import in_threads
+from algorithms.trees.tree import TooLargeError
+from experiments.commands.game_flag import pays_wins
 from experiments.jobs.job import Job, fill_seats
-from experiments.jobs.summary import name_table
+from experiments.jobs.summary import name_line_up
 from experiments.jobs.training import History
 
 CURVE_SHARE = 5  # A point on a curve plays this many times fewer matches than a final match-up.
@@ -65,7 +65,7 @@ class Assessor:
                     {
                         "metric": self.metric,
                         "policy": name,
-                        "against": name_table(others),
+                        "against": name_line_up(others),
                         "value": value,
                         "low": low,
                         "high": high,

@@ -7,7 +7,7 @@ import pathlib
 import platform
 from typing import Any
 
-from algorithms.storage import FORMAT_VERSION, check_version, write_text
+from algorithms.support.storage import FORMAT_VERSION, check_version, write_text
 from experiments.jobs.identity import Identity, differences
 from games import InputError
 

@@ -10,19 +10,13 @@ import pyspiel
 
 import games
 from algorithms.catalogue import ALGORITHMS
-from algorithms.settings import (
-    CfrSettings,
-    DdqnSettings,
-    LearnerSettings,
-    MmdSettings,
-    NfspSettings,
-    Settings,
-    SolveSettings,
-    setting,
-)
-from algorithms.spec_text import file_of
-from experiments.common import cli
-from experiments.common.game_flag import load_game
+from algorithms.cfr.settings import CfrSettings
+from algorithms.exact.settings import SolveSettings
+from algorithms.learning.settings import DdqnSettings, LearnerSettings, MmdSettings, NfspSettings
+from algorithms.policies.spec_text import file_of
+from algorithms.support.settings import Settings, setting
+from experiments.commands import cli
+from experiments.commands.game_flag import load_game
 from experiments.jobs.identity import POLICY_SETTINGS, Identity, digest, fingerprint
 from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, QUICK_OPTIONS, Profile
 from games import InputError

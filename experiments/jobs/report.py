@@ -4,13 +4,13 @@ import pathlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from experiments.common import charts
-from experiments.common.charts import Panel, Series
-from experiments.common.pages import Section, write_page
-from experiments.common.tables import Row
 from experiments.jobs.folder import Results
-from experiments.jobs.summary import exploitability_table, match_up_table, name_table
+from experiments.jobs.summary import exploitability_rows, match_up_rows, name_line_up
 from experiments.jobs.training import History
+from experiments.reports import charts
+from experiments.reports.charts import Panel, Series
+from experiments.reports.pages import Section, write_page
+from experiments.reports.rows import Row
 
 _LOG_SCALE = ("exploitability", "average_regret")
 
@@ -46,14 +46,14 @@ def _match_ups(results: Results) -> Section:
     metric, groups = results["metric"], dict[str, dict[str, Any]]()
     for row in results["match_ups"]:
         name, *others = row["players"]
-        groups.setdefault(f"against {name_table(others)}", {})[name] = (row[metric], *row["interval"])
+        groups.setdefault(f"against {name_line_up(others)}", {})[name] = (row[metric], *row["interval"])
     wins = metric == "win_rate"
     chart = charts.bars(groups, even=wins / len(results["match_ups"][0]["players"]), percent=wins)
     text = (
         "One seat against the rest, seats shuffled, on fresh seeds, with 95% intervals. The dashed line is "
         "an even share. A policy marked greedy always takes its likeliest action."
     )
-    return Section("Match-ups", text, chart, match_up_table(results))
+    return Section("Match-ups", text, chart, match_up_rows(results))
 
 
 def _settings(results: Results) -> list[Row]:
@@ -73,7 +73,7 @@ def write_report(
             "What a best response gains, averaged over seats; 0 is an equilibrium. Policies too large to "
             "walk in the time allowed are left out: experiments.exploit measures those."
         )
-        sections.append(Section("Exact exploitability", text, table=exploitability_table(results)))
+        sections.append(Section("Exact exploitability", text, rows=exploitability_rows(results)))
     sections += extra
     for name, history in histories.items():
         training = results["training"][name]
@@ -83,7 +83,7 @@ def write_report(
         )
         panels = _panels(history, training["unit"])
         sections.append(Section(f"Learning curves: {name}", text, charts.lines(panels) if panels else ""))
-    sections.append(Section("Settings", table=_settings(results)))
+    sections.append(Section("Settings", rows=_settings(results)))
     write_page(
         path,
         results["game"],

@@ -5,14 +5,14 @@ import pkgutil
 
 import games
 from algorithms.catalogue import make_trainer
-from algorithms.policy_files import read_policy, save_policy
-from experiments.common.outputs import locked
-from experiments.common.tables import write_csv
+from algorithms.policies.files import read_policy, save_policy
+from experiments.files.outputs import locked
 from experiments.jobs.assessment import Assessor
 from experiments.jobs.folder import Results, ResultsFolder
 from experiments.jobs.job import Job
 from experiments.jobs.report import write_report
 from experiments.jobs.training import train
+from experiments.reports.rows import write_csv
 
 
 def run_job(job: Job, *, show_progress: bool = False) -> Results:

@@ -2,21 +2,21 @@
 
 from collections.abc import Sequence
 
-from experiments.common.tables import Row, as_text, show_estimate, show_exploitability
 from experiments.jobs.folder import Results
+from experiments.reports.rows import Row, as_text, show_estimate, show_exploitability
 
 
-def name_table(specs: Sequence[str]) -> str:
+def name_line_up(specs: Sequence[str]) -> str:
     counts = {spec: specs.count(spec) for spec in specs}
     return " + ".join(spec if count == 1 else f"{count} x {spec}" for spec, count in counts.items())
 
 
-def match_up_table(results: Results) -> list[Row]:
+def match_up_rows(results: Results) -> list[Row]:
     metric = results["metric"]
     return [
         {
             "policy": row["players"][0],
-            "against": name_table(row["players"][1:]),
+            "against": name_line_up(row["players"][1:]),
             f"{metric.replace('_', ' ')} (95% interval)": show_estimate(
                 (row[metric], *row["interval"]), percent=metric == "win_rate"
             ),
@@ -27,7 +27,7 @@ def match_up_table(results: Results) -> list[Row]:
     ]
 
 
-def exploitability_table(results: Results) -> list[Row]:
+def exploitability_rows(results: Results) -> list[Row]:
     percent = results["metric"] == "win_rate"
     return [
         {
@@ -39,5 +39,5 @@ def exploitability_table(results: Results) -> list[Row]:
 
 
 def summarise(results: Results) -> str:
-    tables = [as_text(rows) for rows in (match_up_table(results), exploitability_table(results)) if rows]
+    tables = [as_text(rows) for rows in (match_up_rows(results), exploitability_rows(results)) if rows]
     return "\n\n".join([results["game"], *tables, *results["study"].get("findings", [])])

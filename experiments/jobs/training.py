@@ -10,10 +10,11 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from algorithms.policies import Policy
-from algorithms.progress import progress_bar, tell
-from algorithms.storage import read_arrays, write_arrays
-from algorithms.trainer import Metrics, Player, Trainer
+from algorithms.policies.player import Player
+from algorithms.policies.policy import Policy
+from algorithms.support.progress import progress_bar, tell
+from algorithms.support.storage import read_arrays, write_arrays
+from algorithms.trainer import Metrics, Trainer
 from games import InputError
 
 CHECKPOINT_SECONDS = 20.0

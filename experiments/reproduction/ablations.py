@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.common import charts
-from experiments.common.cli import Given
-from experiments.common.pages import Section
-from experiments.common.tables import Row
+from experiments.commands.cli import Given
+from experiments.reports import charts
+from experiments.reports.pages import Section
+from experiments.reports.rows import Row
 from experiments.reproduction.bench import Bench, Findings, student
 from experiments.sweeps import gather
 

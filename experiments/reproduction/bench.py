@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.stats
 
-from algorithms.scores import Estimate
-from experiments.common.cli import Given
-from experiments.common.pages import Section
-from experiments.common.tables import Row
+from algorithms.support.intervals import Estimate
+from experiments.commands.cli import Given
 from experiments.jobs.folder import ResultsFolder
+from experiments.reports.pages import Section
+from experiments.reports.rows import Row
 from experiments.sweeps.grid import Outcome, WorkerOptions, check_all_finished, make_cell, run_cells
 
 EVALUATION_SEED = 1_000_000  # Added to the training seed, which is always less.

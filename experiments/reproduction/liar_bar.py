@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import algorithms
 import games
-from algorithms.scores import Estimate, wilson
-from algorithms.storage import write_text
-from experiments.common.pages import Section
-from experiments.common.tables import Row, show_estimate, show_exploitability
+from algorithms.support.intervals import Estimate, wilson
+from algorithms.support.storage import write_text
+from experiments.reports.pages import Section
+from experiments.reports.rows import Row, show_estimate, show_exploitability
 from experiments.reproduction.bench import EVALUATION_SEED, Bench, Findings, agrees, over_seeds, policy_path
 
 DUEL, MATCH = "liar_bar(players=2,roulette=off)", "liar_bar"
@@ -108,7 +108,7 @@ def table1(bench: Bench) -> Findings:
         "The win rate of each player like the first, with 95% intervals over the seeds. A row agrees if "
         "our interval meets the one that the paper's number of matches implies."
     )
-    return Findings([Section("Table 1: match-ups", text, table=table)], rows)
+    return Findings([Section("Table 1: match-ups", text, rows=table)], rows)
 
 
 def _exact(bench: Bench, name: str, spec: str) -> float | None:
@@ -163,4 +163,4 @@ def table2(bench: Bench) -> Findings:
         "What a new NFSP agent wins against three frozen copies, less the even share of 25%, beside what "
         "the exact best response gains."
     )
-    return Findings([Section("Table 2: exploitability", text, table=table)], rows)
+    return Findings([Section("Table 2: exploitability", text, rows=table)], rows)

@@ -4,9 +4,9 @@ import numpy as np
 
 import algorithms
 import games
-from algorithms.scores import Estimate, wilson
-from experiments.common.pages import Section
-from experiments.common.tables import Row, show_estimate
+from algorithms.support.intervals import Estimate, wilson
+from experiments.reports.pages import Section
+from experiments.reports.rows import Row, show_estimate
 from experiments.reproduction.bench import EVALUATION_SEED, Bench, Findings, agrees, over_seeds, policy_path
 from experiments.studies.perudo import BOTS, ORDINALS, duel, places_chart
 
@@ -61,7 +61,7 @@ def rankings(bench: Bench) -> Findings:
             table[-1] = {**table[-1], "published": f"{published:.1%}", "agrees": "yes" if same else "no"}
     return Findings(
         [
-            Section("Liar's Dice: the agent's places", "With 95% intervals over the seeds.", table=table),
+            Section("Liar's Dice: the agent's places", "With 95% intervals over the seeds.", rows=table),
             *sections,
         ],
         rows,

@@ -10,10 +10,11 @@ import jax.numpy as jnp
 import numpy as np
 
 import games
-from algorithms import arena
-from algorithms.policies import BotPolicy, Policy, pytree, sample
-from algorithms.scores import Z_95, Estimate
-from algorithms.seating import arrangements
+from algorithms.evaluation import arena
+from algorithms.evaluation.seating import arrangements
+from algorithms.policies.consulting import policy_at
+from algorithms.policies.policy import BotPolicy, Policy, pytree, sample
+from algorithms.support.intervals import Z_95, Estimate
 from games.cheat import belief
 from games.core.engine import Engine, Observation, Table, select
 from games.core.kit import Kit
@@ -105,7 +106,7 @@ def _tally(engine: Engine, bots: list[Policy], opponent: int, matches: int, key:
         tables, sums, key = carry
         keys = jax.random.split(key, matches + 2)
         movers = jnp.where(tables.player == seats, BOTS.index("belief"), opponent)
-        actions = sample(keys[0], arena.policy_at(bots, movers, engine, tables))
+        actions = sample(keys[0], policy_at(bots, movers, engine, tables))
         stepped = jax.vmap(select)(tables.done, tables, jax.vmap(engine.step)(tables, actions, keys[2:]))
         return stepped, sums + jax.vmap(judge)(tables, seats), keys[1]
 

@@ -10,10 +10,10 @@ from matplotlib.ticker import PercentFormatter
 import algorithms
 import games
 from algorithms.exact.analysis import RoundAnalysis, Spot
-from algorithms.exact.solved_policy import SolvedPolicy
-from algorithms.storage import write_text
-from experiments.common import charts
-from experiments.common.tables import Row, as_text
+from algorithms.policies.solved_policy import SolvedPolicy
+from algorithms.support.storage import write_text
+from experiments.reports import charts
+from experiments.reports.rows import Row, as_text
 from games.liar_bar.cards import CALL, PLAYS
 
 _ROUNDS = {"First round": (6, 6, 6, 6), "Three pulls each": (3, 3, 3, 3), "Last two": (3, 3, 0, 0)}

@@ -7,15 +7,15 @@ from typing import Any
 import pyspiel
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from algorithms.exploitability import exact_returns
-from algorithms.openspiel.adapters import as_spiel_policy
-from algorithms.specs import load_player
-from algorithms.trainer import Player
-from experiments.common import charts
-from experiments.common.pages import Section
-from experiments.common.tables import Row, as_text
+from algorithms.evaluation.exploitability import exact_returns
+from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.player import Player
+from algorithms.policies.specs import load_player
 from experiments.jobs.folder import Results
 from experiments.jobs.job import Job
+from experiments.reports import charts
+from experiments.reports.pages import Section
+from experiments.reports.rows import Row, as_text
 from games.one_card_poker.rules import BET, PASS
 
 SPOTS = {
@@ -111,5 +111,5 @@ def study(job: Job, players: Mapping[str, Player], results: Results) -> tuple[di
     ]
     text = "Exact chips a hand against threshold, which bets and calls with the upper half of the cards"
     findings.append(f"{text}:\n\n{as_text(table)}")
-    sections.append(Section("Against threshold", f"{text}.", table=table))
+    sections.append(Section("Against threshold", f"{text}.", rows=table))
     return {"policies": figures, "against_threshold": won, "findings": findings}, sections

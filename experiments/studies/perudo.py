@@ -9,17 +9,17 @@ import numpy as np
 import pyspiel
 from matplotlib.ticker import PercentFormatter
 
-from algorithms import arena
-from algorithms.matches import is_batched
-from algorithms.openspiel.adapters import as_spiel_policy
-from algorithms.scores import Score
-from algorithms.specs import introduce, load_player
-from algorithms.trainer import Player
-from experiments.common import charts
-from experiments.common.pages import Section
-from experiments.common.tables import show_estimate
+from algorithms.evaluation import arena
+from algorithms.evaluation.matches import is_batched
+from algorithms.evaluation.scores import Score
+from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.player import Player
+from algorithms.policies.specs import introduce, load_player
 from experiments.jobs.folder import Results
 from experiments.jobs.job import Job
+from experiments.reports import charts
+from experiments.reports.pages import Section
+from experiments.reports.rows import show_estimate
 from games.perudo import odds
 from games.perudo.engine import PerudoEngine
 
@@ -102,7 +102,7 @@ def study(job: Job, players: Mapping[str, Player], results: Results) -> tuple[di
     if table:
         sections.append(
             Section(
-                "One against one", "Both start with all their dice; the other seats are empty.", table=table
+                "One against one", "Both start with all their dice; the other seats are empty.", rows=table
             )
         )
     return {"one_against_one": duels}, [*sections, _bid_maps(game, players)]

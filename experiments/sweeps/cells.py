@@ -6,9 +6,10 @@ import tempfile
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from algorithms.spec_text import file_of, split_greedy
-from algorithms.storage import keep_compiled_code, replacing
-from experiments.common.cli import Given, split_list
+from algorithms.policies.spec_text import file_of, split_greedy
+from algorithms.support.cache import keep_compiled_code
+from algorithms.support.storage import replacing
+from experiments.commands.cli import Given, split_list
 from experiments.jobs.identity import POLICY_SETTINGS
 from experiments.jobs.job import make_job
 from games import InputError

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from experiments.common.charts import Panel, Series
-from experiments.common.tables import Row
 from experiments.jobs.folder import Results
-from experiments.jobs.summary import name_table
+from experiments.jobs.summary import name_line_up
+from experiments.reports.charts import Panel, Series
+from experiments.reports.rows import Row
 from experiments.sweeps.grid import Outcome
 
 _MEASUREMENT = ("stage", "policy", "against", "metric", "step", "unit", "seconds", "value", "low", "high")
@@ -24,7 +24,7 @@ def _measurements(results: Results) -> Iterator[dict[str, Any]]:
         yield {
             "stage": "final",
             "policy": policy,
-            "against": name_table(others),
+            "against": name_line_up(others),
             "metric": metric,
             "value": row[metric],
             "low": low,
@@ -96,7 +96,7 @@ def panels(rows: Sequence[Row]) -> list[Panel]:
     ]
 
 
-def final_table(rows: Sequence[Row]) -> list[Row]:
+def final_rows(rows: Sequence[Row]) -> list[Row]:
     """Each measurement in turn, so that the cells can be compared on it."""
     table: list[Row] = []
     measurements = group(select(rows, stage="final"), "policy", "against", "metric")

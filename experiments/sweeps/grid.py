@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import algorithms
 import games
-from algorithms.exact.threads import thread_count
-from algorithms.progress import progress_bar, tell
-from algorithms.settings import SELF, Settings, setting
-from experiments.common.cli import Given
+from algorithms.learning.settings import SELF
+from algorithms.support.progress import progress_bar, tell
+from algorithms.support.settings import Settings, setting
+from algorithms.support.threads import thread_count
+from experiments.commands.cli import Given
 from experiments.jobs.folder import Results, ResultsFolder
 from experiments.jobs.job import make_job
 from experiments.sweeps import workers

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from open_spiel.python.observation import make_observation
 
-from algorithms.advice import likeliest_moves
-from algorithms.grading import grade
-from algorithms.openspiel.referee import draw
-from experiments.table import coaching
-from experiments.table.coaching import Data
+from algorithms.coaching.advice import likeliest_moves
+from algorithms.coaching.grading import grade
+from algorithms.support.chance import draw
+from experiments.coaching import answers
+from experiments.coaching.answers import Data
 from experiments.table.offers import Offer
 from games import InputError
 from games.core.rules import seats_from
@@ -90,7 +90,7 @@ class Match:
         self.coached = True
         offer, tabletop, position = self.offer, self.tabletop, self.state.position
         if offer.adviser:
-            return coaching.one_hand(
+            return answers.one_hand(
                 offer.adviser, decision_at(position), lambda action: tabletop.write_move(position, [action])
             )
         observer = make_observation(offer.game)
@@ -113,5 +113,5 @@ class Match:
         return {
             "decisions": len(grades),
             "loss": sum(each.loss for each in grades),
-            "mistakes": coaching.mistakes(self._own_moves, grades, MISTAKES_SHOWN),
+            "mistakes": answers.mistakes(self._own_moves, grades, MISTAKES_SHOWN),
         }

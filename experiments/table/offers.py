@@ -8,12 +8,12 @@ import pyspiel
 from open_spiel.python.policy import Policy
 
 import games
-from algorithms.advice import Adviser
-from algorithms.openspiel.adapters import as_spiel_policy
-from algorithms.spec_text import GREEDY
-from algorithms.specs import introduce, load_player
-from algorithms.trainer import Player
-from experiments.table.coaching import load_adviser
+from algorithms.coaching.advice import Adviser
+from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.player import Player
+from algorithms.policies.spec_text import GREEDY
+from algorithms.policies.specs import introduce, load_player
+from experiments.coaching.answers import load_adviser
 from games.core.tabletop import tabletop_type
 
 USUAL_GAMES = (

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import pyspiel
 
 import games
-from algorithms.scores import wilson
-from experiments.common.records import append_record, format_record, parse_record
-from experiments.common.text_files import read_lines
+from algorithms.support.intervals import wilson
+from experiments.files.text_files import read_lines
+from experiments.records.format import append_record, format_record, parse_record
 
 
 class _Result(NamedTuple):

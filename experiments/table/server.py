@@ -19,7 +19,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from experiments.table.coaching import Data
+from experiments.coaching.answers import Data
 from experiments.table.guard import HOST, OwnPageOnly, refusal
 from experiments.table.session import Session, StaleError
 from games import InputError

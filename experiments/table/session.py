@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 import games
-from experiments.table import coaching
-from experiments.table.coaching import Data
+from experiments.coaching import answers
+from experiments.coaching.answers import Data
 from experiments.table.match import Match
 from experiments.table.offers import Offer, label
 from experiments.table.scorebook import Scorebook
@@ -94,7 +94,7 @@ class Session:
         positions.check_opener(chosen.game.rules, turn, "Give the opener a pull.")
         if self.match and self.match.offer is chosen:
             self.match.coached = True
-        return coaching.every_hand(chosen.adviser, turn)
+        return answers.every_hand(chosen.adviser, turn)
 
     def _check(self, ticket: str) -> None:
         if ticket != self._ticket:

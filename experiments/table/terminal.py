@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from experiments.table import wording
+from experiments.coaching import wording
 from experiments.table.match import Match
 from experiments.table.offers import Offer, label
 from experiments.table.scorebook import Scorebook

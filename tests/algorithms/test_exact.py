@@ -7,11 +7,11 @@ from open_spiel.python.algorithms import best_response, expected_game_score
 
 import algorithms
 import games
+from algorithms.evaluation.exploitability import exact_best_response
 from algorithms.exact import rows
-from algorithms.exact.tree import TooLargeError, build_tree
-from algorithms.exploitability import exact_best_response
-from algorithms.openspiel.adapters import as_spiel_policy
-from algorithms.policies import NetworkPolicy
+from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.policy import NetworkPolicy
+from algorithms.trees.tree import TooLargeError, build_tree
 
 slow = pytest.mark.slow
 

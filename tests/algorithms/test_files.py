@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import algorithms
 import games
-from algorithms.storage import read_arrays, write_arrays
+from algorithms.support.storage import read_arrays, write_arrays
 
 FIXTURES = pathlib.Path(__file__).parent / "fixtures" / "version_1"
 GAME = games.load("liar_bar(players=2,chambers=2,hand_size=2)")

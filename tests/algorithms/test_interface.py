@@ -5,7 +5,7 @@ import pytest
 
 import algorithms
 import games
-from algorithms import arena
+from algorithms.evaluation import arena
 
 DUEL = games.load("liar_bar(players=2)")
 

@@ -5,8 +5,9 @@ import pytest
 
 import algorithms
 import games
-from algorithms.settings import CfrSettings, DdqnSettings, MmdSettings, NfspSettings
-from algorithms.specs import greedy
+from algorithms.cfr.settings import CfrSettings
+from algorithms.learning.settings import DdqnSettings, MmdSettings, NfspSettings
+from algorithms.policies.specs import greedy
 
 ROUND = games.load("liar_bar(players=2,roulette=off)")
 UNIFORM_EXPLOITABILITY = 0.347

@@ -7,10 +7,10 @@ import scipy.stats
 import games
 from algorithms.learning import buffers, losses, transitions
 from algorithms.learning.mmd import advantages
+from algorithms.learning.settings import LearnerSettings
 from algorithms.learning.tables import Outcome, Tables
-from algorithms.policies import sample
-from algorithms.scores import wilson
-from algorithms.settings import LearnerSettings
+from algorithms.policies.policy import sample
+from algorithms.support.intervals import wilson
 from games.core.engine import uniform
 
 

@@ -12,10 +12,10 @@ from open_spiel.python.algorithms import exploitability, get_all_states
 
 import algorithms
 import games
-from algorithms.exact.tree import TooLargeError
-from algorithms.exploitability import spiel_best_response
-from algorithms.openspiel import sizes
-from algorithms.storage import read_arrays, write_arrays
+from algorithms.evaluation.exploitability import spiel_best_response
+from algorithms.support.storage import read_arrays, write_arrays
+from algorithms.trees import sizes
+from algorithms.trees.tree import TooLargeError
 from tests.games.cases import CASES, SHAPED_CASES, random_states
 
 slow = pytest.mark.slow

@@ -4,7 +4,7 @@ import pytest
 import algorithms
 import games
 from algorithms.exact.analysis import RoundAnalysis
-from algorithms.settings import SolveSettings
+from algorithms.exact.settings import SolveSettings
 
 slow = pytest.mark.slow
 

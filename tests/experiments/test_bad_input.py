@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 import experiments
 import games
 from experiments import run
-from experiments.common.tables import write_csv
-from experiments.common.text_files import read_lines
+from experiments.files.text_files import read_lines
+from experiments.reports.rows import write_csv
 
 COMMANDS = [module.name for module in pkgutil.iter_modules(experiments.__path__) if not module.ispkg]
 

@@ -11,8 +11,8 @@ import pytest
 
 import algorithms
 import games
-from algorithms.storage import read_arrays
-from experiments.common.outputs import locked
+from algorithms.support.storage import read_arrays
+from experiments.files.outputs import locked
 from experiments.jobs.identity import differences
 from experiments.jobs.job import make_job
 

@@ -14,7 +14,7 @@ from open_spiel.python import rl_environment
 from shimmy import OpenSpielCompatibilityV0
 
 import games
-from algorithms.openspiel import sizes
+from algorithms.trees import sizes
 from games.core.adapter import Game
 from tests.games.cases import CASES, SHAPED_CASES, random_states
 

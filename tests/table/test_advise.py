@@ -6,7 +6,7 @@ import pytest
 
 import algorithms
 import games
-from experiments.table.coaching import load_adviser
+from experiments.coaching.answers import load_adviser
 from games.liar_bar import positions, ranks
 from games.liar_bar.cards import CALL
 from games.liar_bar.rounds import decision_at

@@ -8,9 +8,9 @@ import sys
 import numpy as np
 import pytest
 
-from algorithms.advice import Advice
-from algorithms.grading import loss_per_decision
-from experiments.common.records import append_record, read_records
+from algorithms.coaching.advice import Advice
+from algorithms.coaching.grading import loss_per_decision
+from experiments.records.format import append_record, read_records
 
 # Seat 0 plays a fake card, is called, and the revolver fires.
 SHORT = {"game": "liar_bar(players=2)", "players": ["Ann", "Bo"], "actions": [2, 2, 1, 0, 1]}

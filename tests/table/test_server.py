@@ -1,8 +1,8 @@
 import httpx
 import pytest
 
-from algorithms.scores import wilson
-from experiments.common.records import read_records
+from algorithms.support.intervals import wilson
+from experiments.records.format import read_records
 from experiments.table.server import MAX_BODY_BYTES
 
 

@@ -1,0 +1,1 @@
+"""Sampled CFR on a game's abstraction."""

@@ -1,0 +1,1 @@
+"""Matches, seating, scores and exploitability."""

@@ -1,0 +1,111 @@
+"""Matches between policies on the batch engine, thousands at a time."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from algorithms.evaluation.scores import Score
+from algorithms.policies.consulting import consult, pick
+from algorithms.policies.policy import Policy, sample
+from games.core.engine import Engine, Table, select
+
+# How many tables play at once, by the most matches that they are used for. Many tables spread XLA's cost for
+# each operation, but stand idle while the last matches finish; and each size has to be compiled.
+TABLES = {256: 64, 50_000: 1024, math.inf: 8192}
+STEPS_PER_VISIT = 16  # How long the tables play before finished ones are counted and cleared.
+
+# Called with who sat where, the OpenSpiel history, and the returns by seat.
+Recorder = Callable[[Sequence[int], list[int], list[float]], None]
+
+
+class _Matches(NamedTuple):
+    tables: Table  # [tables, ...]
+    lasted: jax.Array  # [tables, seats] how many decisions each seat has stayed in for
+    key: jax.Array
+
+
+def distinct(line_up: Sequence[Policy]) -> tuple[list[Policy], np.ndarray]:
+    """The different policy objects of a line-up, and which of them each player uses."""
+    policies = list(dict.fromkeys(line_up))
+    return policies, np.array([policies.index(policy) for policy in line_up])
+
+
+@functools.partial(jax.jit, static_argnames=("engine", "count"))
+def _deal(engine: Engine, count: int, key: jax.Array) -> _Matches:
+    keys = jax.random.split(key, count + 1)
+    tables = jax.vmap(engine.init)(keys[1:])
+    return _Matches(tables, jnp.zeros(tables.alive.shape, jnp.int32), keys[0])
+
+
+@jax.jit
+def _replace(restart: jax.Array, new: _Matches, old: _Matches) -> _Matches:
+    return _Matches(*jax.vmap(select)(restart, new[:2], old[:2]), new.key)
+
+
+# Each policy is compiled apart from this, so that a new line-up of known policies compiles nothing.
+@functools.partial(jax.jit, static_argnames="engine")
+def _step(
+    engine: Engine, matches: _Matches, seated: jax.Array, options: list[jax.Array]
+) -> tuple[_Matches, jax.Array]:
+    """Plays a decision at each table. Also returns what it adds to the histories, where -1 is nothing."""
+    tables, lasted, key = matches
+    keys = jax.random.split(key, len(seated) + 2)
+    actions = sample(keys[1], pick(options, seated[jnp.arange(len(seated)), tables.player]))
+    stepped = jax.vmap(engine.step)(tables, actions, keys[2:])
+    history = jnp.where(tables.done[:, None], -1, jnp.column_stack([actions, stepped.chance]))
+    tables, lasted = jax.vmap(select)(tables.done, (tables, lasted), (stepped, lasted + tables.alive))
+    return _Matches(tables, lasted, keys[0]), history
+
+
+def play(
+    engine: Engine,
+    line_up: Sequence[Policy],
+    arrangements: np.ndarray,
+    *,
+    matches: int,
+    seed: int,
+    record: Recorder | None = None,
+    progress: Callable[[int], object] = lambda finished: None,
+) -> Score:
+    """Plays exactly `matches` matches. Each one that starts is finished, so long ones are not left out."""
+    policies, uses = distinct(line_up)
+    rng, score = np.random.default_rng(seed), Score(len(line_up))
+    count = next(tables for most, tables in TABLES.items() if matches <= most)
+    current = _deal(engine, count, jax.random.key(rng.integers(2**31)))
+    sitting, busy = np.zeros((count, len(line_up)), int), np.zeros(count, bool)
+    histories: list[list[int]] = [[] for _ in range(count)]
+    while score.matches < matches:
+        restart = ~busy & (np.cumsum(~busy) <= matches - score.matches - busy.sum())
+        sitting[restart] = arrangements[rng.integers(len(arrangements), size=restart.sum())]
+        current = _replace(restart, _deal(engine, count, current.key), current)
+        seated = jnp.asarray(uses[sitting])
+        moves: list[Any] = [np.where(restart[:, None], current.tables.chance, -1)] if record else []
+        for _ in range(STEPS_PER_VISIT):
+            current, history = _step(
+                engine, current, seated, [consult(each, engine, current.tables) for each in policies]
+            )
+            moves.append(history)
+        tables, lasted = jax.device_get((current.tables._replace(state=None), current.lasted))
+        busy |= restart
+        finished = busy & tables.done
+        if record:
+            for table, row in zip(np.flatnonzero(busy), np.hstack(moves)[busy], strict=True):
+                histories[table] += row[row >= 0].tolist()
+                if finished[table]:
+                    record(sitting[table].tolist(), histories[table], tables.rewards[table].tolist())
+                    histories[table] = []
+        seat_of = sitting[finished].argsort(-1)
+        score.add(
+            np.take_along_axis(tables.rewards[finished], seat_of, -1),
+            np.take_along_axis(lasted[finished], seat_of, -1),
+            capped=int(tables.capped[finished].sum()),
+            decisions=int(lasted[finished].max(-1).sum()),
+        )
+        busy &= ~finished
+        progress(int(finished.sum()))
+    return score

@@ -1,0 +1,97 @@
+"""A lower bound on exploitability, from a response trained against frozen copies of the policy."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pyspiel
+
+from algorithms.catalogue import RESPONDERS, make_trainer
+from algorithms.evaluation.exploitability import Exploitability
+from algorithms.evaluation.matches import is_batched, play_matches
+from algorithms.policies.adapters import as_player
+from algorithms.policies.player import Player
+from algorithms.policies.policy import NetworkPolicy
+from algorithms.support.settings import Settings
+from games import InputError
+from games.core.errors import check_name
+
+
+def usual_responder(game: pyspiel.Game, player: Player) -> str:
+    return "ddqn" if is_batched(game, [player]) else "openspiel_dqn"
+
+
+def train_response(
+    game: pyspiel.Game,
+    player: Player,
+    responder: str,
+    settings: Settings | None = None,
+    *,
+    seed: int = 0,
+    show_progress: bool = False,
+) -> Player:
+    """A policy for any one seat, trained with `player` in all the others."""
+    if check_name("responder", responder, RESPONDERS) != "openspiel_dqn" and not is_batched(game, [player]):
+        raise InputError(
+            f"{responder} needs a game and a policy that run in batches. Use openspiel_dqn here."
+        )
+    trainer = make_trainer(
+        responder, game, settings, seed=seed, opponents=[player] * (game.num_players() - 1)
+    )
+    response = trainer.run(show_progress=show_progress)
+    # Against a fixed policy nothing is gained by mixing, so the network takes its likeliest action.
+    return (
+        dataclasses.replace(response, outputs_values=True)
+        if isinstance(response, NetworkPolicy)
+        else response
+    )
+
+
+def lower_bound(
+    game: pyspiel.Game,
+    player: Player,
+    response: Player,
+    *,
+    matches: int,
+    seed: int = 0,
+    show_progress: bool = False,
+) -> Exploitability:
+    """Plays `response` in each seat, and `player` against itself, for `matches` matches each."""
+    seats = range(game.num_players())
+    line_ups = [[response if seat == own else player for seat in seats] for own in (*seats, None)]
+    seeds = np.random.SeedSequence([seed, matches]).generate_state(len(line_ups)).tolist()
+    *tried, alone = scores = [
+        play_matches(game, line_up, matches=matches, seed=fresh, seating="fixed", show_progress=show_progress)
+        for line_up, fresh in zip(line_ups, seeds, strict=True)
+    ]
+    responses = [score.mean_return([seat]) for seat, score in enumerate(tried)]
+    usual = alone.mean_return(seats)  # In a constant-sum game this mean has no error at all.
+    gain = float(np.mean([each.mean for each in responses])) - usual.mean
+    radius = math.hypot(
+        usual.high - usual.mean, *((each.high - each.mean) / len(seats) for each in responses)
+    )
+    return Exploitability(
+        "lower_bound",
+        best_response=[each.mean for each in responses],
+        on_policy=[alone.mean_return([seat]).mean for seat in seats],
+        exploitability=gain,
+        interval=(gain - radius, gain + radius),
+        capped=sum(score.capped for score in scores),
+    )
+
+
+def trained_exploitability(
+    game: pyspiel.Game,
+    player: Player,
+    *,
+    responder: str | None = None,
+    settings: Settings | None = None,
+    eval_matches: int = 10_000,
+    seed: int = 0,
+    show_progress: bool = False,
+) -> Exploitability:
+    """What a trained response gains in fresh matches. A better one may exist, so this is a lower bound."""
+    player = as_player(player)
+    responder = responder or usual_responder(game, player)
+    response = train_response(game, player, responder, settings, seed=seed, show_progress=show_progress)
+    return lower_bound(game, player, response, matches=eval_matches, seed=seed, show_progress=show_progress)

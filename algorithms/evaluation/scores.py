@@ -1,0 +1,59 @@
+"""Adding up finished matches, and the intervals that go with the totals."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from algorithms.support.intervals import Z_95, Estimate, wilson
+
+
+@dataclasses.dataclass
+class Score:
+    """Totals over matches, by player in the order of the line-up. Its size does not grow."""
+
+    players: int
+    matches: int = 0
+    capped: int = 0
+    decisions: int = 0
+
+    def __post_init__(self) -> None:
+        self.wins = np.zeros(self.players)
+        self.returns = np.zeros(self.players)
+        self.products = np.zeros((self.players, self.players))  # Of returns, for any team's variance.
+        self.places = np.zeros((self.players, self.players), int)  # [player, place]; equals share the better
+
+    def add(self, returns: np.ndarray, lasted: np.ndarray, *, capped: int, decisions: int) -> None:
+        """Counts matches, given [matches, players] returns and how long each player stayed in."""
+        returns = returns.astype(float)
+        winners = returns == returns.max(-1, keepdims=True)
+        self.wins += (winners / winners.sum(-1, keepdims=True)).sum(0)
+        self.returns += returns.sum(0)
+        self.products += returns.T @ returns
+        richer, outlasted = returns[:, None] - returns[..., None], lasted[:, None] - lasted[..., None]
+        places = ((richer > 0) | ((richer == 0) & (outlasted > 0))).sum(-1)
+        self.places += (places[..., None] == np.arange(self.players)).sum(0)
+        self.matches += len(returns)
+        self.capped += capped
+        self.decisions += decisions
+
+    def __add__(self, other: "Score") -> "Score":
+        total = Score(self.players)
+        vars(total).update(
+            {name: own + vars(other)[name] for name, own in vars(self).items() if name != "players"}
+        )
+        return total
+
+    def win_rate(self, team: Sequence[int]) -> Estimate:
+        """Per player of `team`. The highest return wins, and equals share the win."""
+        return Estimate(
+            *(bound / len(team) for bound in wilson(float(self.wins[list(team)].sum()), self.matches))
+        )
+
+    def mean_return(self, team: Sequence[int]) -> Estimate:
+        """Per player of `team`, with the normal interval."""
+        mean = float(self.returns[list(team)].mean()) / self.matches
+        variance = float(self.products[np.ix_(team, team)].mean()) / self.matches - mean**2
+        radius = Z_95 * math.sqrt(max(variance, 0.0) / max(self.matches - 1, 1))
+        return Estimate(mean, mean - radius, mean + radius)

@@ -1,0 +1,20 @@
+"""The settings of `solve`."""
+
+import dataclasses
+
+from algorithms.support.settings import Settings, setting
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class SolveSettings(Settings):
+    target: float = setting(1e-3, "The whole-match exploitability to stop at, as a win probability.", 1e-7, 1)
+    max_iterations: int = setting(
+        2_000, "The most iterations on one standing, even if short of the target.", 1, 10**6
+    )
+    tolerance: float = setting(
+        1e-7, "How much detail the stored policy may drop; less makes a larger file.", 0, 1
+    )
+    memory: int = setting(0, "How many of a round's latest moves to remember; 0 is all.", 0, 100)
+    damping: float = setting(
+        0.03, "How far each update moves the regrets towards the average strategy.", 0, 1
+    )

@@ -1,0 +1,94 @@
+"""The settings of the network learners."""
+
+import dataclasses
+
+from algorithms.support.settings import Settings, setting
+from games import InputError
+
+SELF = "self"  # Among the opponents, the learner itself.
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class LearnerSettings(Settings):
+    """What all network learners share."""
+
+    matches: int = setting(400_000, "Matches to train on.", 1, 10**9)
+    tables: int = setting(128, "Matches played at once.", 1, 16_384)
+    encoding: str = setting("full", "The network's input: `full`, or another of the game's encodings.")
+    reward: str = setting(
+        "final", "`final` for the game's own returns, or another of the game's reward schemes."
+    )
+    hidden: tuple[int, ...] = setting((64, 64), "Widths of the hidden layers.", 1, 4_096)
+    learning_rate: float = setting(1e-3, "Adam's step size.", 1e-9, 10**3)
+    learning_rate_end: float = setting(
+        1.0, "The share of the step size left at the end; it falls linearly.", 0, 1
+    )
+    max_gradient_norm: float = setting(1.0, "Gradients are clipped to this norm.", 1e-6, 10**9)
+    weight_decay: float = setting(0.0, "AdamW's weight decay.", 0, 1)
+    opponents: tuple[str, ...] = setting(
+        (),
+        "Policies for the other seats, or a pool to draw them from; `self` is the learner. Empty is "
+        "self-play.",
+    )
+    opponent_identity: bool = setting(False, "Whether the input says which fixed player sits in each seat.")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class DdqnSettings(LearnerSettings):
+    double: bool = setting(True, "Double DQN; false is plain DQN.")
+    episode: str = setting("match", "Where values stop looking ahead.", among=("match", "round"))
+    loss: str = setting("squared", "The loss on the temporal-difference error.", among=("squared", "huber"))
+    discount: float = setting(1.0, "The discount per own decision.", 0, 1)
+    target_step: float = setting(0.005, "Polyak's tau: how far the target network moves per update.", 1e-9, 1)
+    replay_size: int = setting(100_000, "Transitions kept for replay.", 1, 10**7)
+    batch_size: int = setting(64, "Transitions per update.", 1, 65_536)
+    decisions_per_update: int = setting(128, "Decisions, by any seat, between updates.", 1, 10**6)
+    warm_up: int = setting(0, "Matches played at the first epsilon before learning starts.", 0, 10**9)
+    epsilon_start: float = setting(1.0, "The first chance of a random action.", 0, 1)
+    epsilon_end: float = setting(0.1, "The last chance of a random action.", 0, 1)
+    epsilon_decay: float = setting(
+        0.0, "Matches for epsilon to decay by 1/e; 0 is linear over the run.", 0, 10**9
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        fewer, more = sorted((self.tables, self.decisions_per_update))
+        if more % fewer:
+            raise InputError(
+                f"One of tables and decisions_per_update must divide the other, unlike {fewer} and {more}."
+            )
+        if self.warm_up >= self.matches:
+            raise InputError(f"warm_up ({self.warm_up:,}) must be less than matches ({self.matches:,}).")
+        if self.replay_size < self.tables:
+            raise InputError(f"replay_size ({self.replay_size:,}) must be at least tables ({self.tables:,}).")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class NfspSettings(DdqnSettings):
+    eta: float = setting(
+        0.1, "The chance of playing the best response rather than the average policy.", 1e-6, 1
+    )
+    anticipate: str = setting("match", "How often that choice is made anew.", among=("match", "decision"))
+    reservoir_size: int = setting(400_000, "Best-response decisions kept for the average policy.", 1, 10**7)
+    average_batch_size: int = setting(256, "Decisions per update of the average policy.", 1, 65_536)
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class MmdSettings(LearnerSettings):
+    rollout: int = setting(64, "Decisions at each table between updates.", 2, 4_096)
+    epochs: int = setting(2, "Passes over each rollout.", 1, 100)
+    minibatches: int = setting(8, "Gradient steps per pass.", 1, 4_096)
+    clip: float = setting(0.2, "PPO's clipping range.", 1e-3, 10)
+    gae_lambda: float = setting(0.9, "The lambda of generalised advantage estimation.", 0, 1)
+    magnet: float = setting(0.05, "The first weight of the pull towards uniform play.", 0, 100)
+    magnet_end: float = setting(0.01, "Its last weight; it falls geometrically.", 0, 100)
+    proximity: float = setting(0.05, "The weight of the divergence from the policy that played.", 0, 100)
+    start_from: str = setting("", "A network policy, of the same encoding and widths, to train on from.")
+    averaging: float = setting(
+        0.3, "About what share of the run the saved weights are averaged over; 0 keeps the last.", 0, 1
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.minibatches > self.rollout * self.tables:
+            raise InputError(f"minibatches ({self.minibatches:,}) must be at most rollout times tables.")

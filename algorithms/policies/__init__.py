@@ -1,0 +1,1 @@
+"""What a policy is, with its files and specs."""

@@ -1,0 +1,145 @@
+"""Policies: functions from an observation and a legal mask to probabilities.
+
+Every policy is a pytree, so jitted code takes one as an argument and is not compiled again when only
+its arrays change.
+"""
+
+import abc
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, TypeVar, dataclass_transform
+
+import jax
+import jax.numpy as jnp
+
+from games.core.engine import Observation, uniform
+from games.core.kit import Abstraction, Bot, Encoding
+
+T = TypeVar("T")
+
+Layers = list[tuple[jax.Array, jax.Array]]  # The weights and biases of a ReLU network.
+
+
+def static(**options: Any) -> Any:
+    """Marks a field of a `pytree` as part of the compiled code rather than an array."""
+    return dataclasses.field(metadata={"static": True}, **options)
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(static,))
+def pytree(cls: type[T]) -> type[T]:
+    return jax.tree_util.register_dataclass(dataclasses.dataclass(frozen=True, eq=False)(cls))
+
+
+class Policy(abc.ABC):
+    @abc.abstractmethod
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        """[actions], for one observation."""
+
+    @jax.jit
+    def __call__(self, observations: Observation, legal: jax.Array) -> jax.Array:
+        """[batch, actions], for a batch."""
+        return jax.vmap(self.probabilities)(observations, legal)
+
+    @property
+    def memory(self) -> int | None:
+        """How many of the round's latest public moves the policy looks at. None is all."""
+        return None
+
+
+@pytree
+class BotPolicy(Policy):
+    bot: Bot = static()
+    options: tuple[tuple[str, float], ...] = static(default=())
+
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        return self.bot.probabilities(observation, legal, **dict(self.options))
+
+    @property
+    def memory(self) -> int | None:
+        return self.bot.memory
+
+
+@pytree
+class Greedy(Policy):
+    """Always takes another policy's likeliest action; among equals, the lowest."""
+
+    inner: Policy
+
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        return most_likely(self.inner.probabilities(observation, legal), legal)
+
+    @property
+    def memory(self) -> int | None:
+        return self.inner.memory
+
+
+@pytree
+class AbstractionPolicy(Policy):
+    weights: jax.Array  # [abstract states, actions]; a row of zeros plays uniformly
+    abstraction: Abstraction = static()
+
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        weights = self.weights[self.abstraction.index(observation)] * legal
+        return uniform(jnp.where(weights.sum() > 0, weights, legal))
+
+    @property
+    def memory(self) -> int | None:
+        return self.abstraction.memory
+
+
+@pytree
+class Identity:
+    """An extra input that tells a network which of its training opponents sits in each other seat."""
+
+    around: jax.Array  # [seats - 1, names], from the next seat on
+    names: tuple[str, ...] = static()
+
+    @classmethod
+    def unknown(cls, names: tuple[str, ...], seats: int) -> "Identity":
+        return cls(jnp.full((seats - 1, len(names)), 1 / len(names)), names)
+
+    def told(self, others: Sequence[str]) -> "Identity":
+        """A stranger could be any of them."""
+        rows = [[other == name or other not in self.names for name in self.names] for other in others]
+        return Identity(uniform(jnp.array(rows)), self.names)
+
+
+@pytree
+class NetworkPolicy(Policy):
+    """The softmax of a network's outputs or, if they are action values, the best of them."""
+
+    layers: Layers
+    encoding_name: str = static()
+    encoding: Encoding = static()
+    outputs_values: bool = static(default=False)
+    identity: Identity | None = None
+
+    def probabilities(self, observation: Observation, legal: jax.Array) -> jax.Array:
+        features = self.encoding(observation)
+        outputs = forward(
+            self.layers, jnp.append(features, self.identity.around) if self.identity else features
+        )
+        return most_likely(outputs, legal) if self.outputs_values else jax.nn.softmax(mask(outputs, legal))
+
+
+def forward(layers: Layers, inputs: jax.Array) -> jax.Array:
+    """Runs stored weights. Playing a saved network thus depends on no training library."""
+    for weights, biases in layers[:-1]:
+        inputs = jax.nn.relu(inputs @ weights + biases)
+    return inputs @ layers[-1][0] + layers[-1][1]
+
+
+def mask(scores: jax.Array, legal: jax.Array) -> jax.Array:
+    """Puts illegal actions out of reach of a softmax or a maximum. Finite, so that gradients are too."""
+    return jnp.where(legal, scores, -1e9)
+
+
+def most_likely(scores: jax.Array, legal: jax.Array) -> jax.Array:
+    return jax.nn.one_hot(mask(scores, legal).argmax(-1), scores.shape[-1])
+
+
+def sample(key: jax.Array, probabilities: jax.Array) -> jax.Array:
+    """Draws an action from each row with one random number, never an action of probability zero."""
+    cumulative = probabilities.cumsum(-1)
+    level = jax.random.uniform(key, (*probabilities.shape[:-1], 1)) * cumulative[..., -1:] * (1 - 1e-6)
+    return ((cumulative > level) & (probabilities > 0)).argmax(-1)

@@ -1,0 +1,1 @@
+"""Storage, settings, progress, compiling and threads."""

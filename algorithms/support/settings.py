@@ -1,0 +1,36 @@
+"""How a setting is declared, once. Commands derive their flags from classes of settings.
+
+A module of settings imports no numerical library, so that `--help` and bad flags are answered at once.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from games.core.errors import InputError, check_name
+
+T = TypeVar("T")
+
+
+def setting(
+    default: T, help: str, low: float | None = None, high: float | None = None, *, among: Sequence[str] = ()
+) -> T:
+    """Declares a setting with its help text and its limits, which apply to each item of a tuple."""
+    return dataclasses.field(default=default, metadata={"help": help, "limits": (low, high), "among": among})
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Refuses values outside their limits, NaN included."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            value: Any = getattr(self, field.name)
+            low, high = field.metadata.get("limits", (None, None))
+            if value == () != field.default:
+                raise InputError(f"{field.name} needs at least one value.")
+            for item in value if isinstance(value, tuple) else (value,):
+                if low is not None and item is not None and not low <= item <= high:
+                    raise InputError(f"{field.name} must be from {low:,} to {high:,}, not {item}.")
+                if field.metadata.get("among"):
+                    check_name(field.name, item, field.metadata["among"])

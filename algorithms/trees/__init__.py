@@ -1,0 +1,1 @@
+"""The shape of a game: its public trees, its standings and its size."""

@@ -1,0 +1,136 @@
+"""The standings of a match, and how values pass from one to another."""
+
+import functools
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from algorithms.trees.tree import LANES, TooLargeError
+from games.core.rounds import MatchModel, Standing
+
+T = TypeVar("T")
+
+MAX_STANDINGS = 5_000
+
+
+def rotated(by_seat: Sequence[T], first: int) -> tuple[T, ...]:
+    return (*by_seat[first:], *by_seat[:first])
+
+
+def living(standing: Standing) -> list[int]:
+    return [seat for seat, lives in enumerate(standing) if lives]
+
+
+def closed_up(standing: Standing) -> Standing:
+    """The same standing with the empty seats moved to the end."""
+    return tuple(sorted(standing, key=lambda lives: not lives))
+
+
+def fullest_like(model: MatchModel, standing: Standing) -> Standing:
+    """The one standing that stands for all with this round and these living seats."""
+    fullest = tuple(most * bool(lives) for most, lives in zip(model.start, standing, strict=True))
+    return fullest if model.round(fullest) == model.round(standing) else standing
+
+
+class Link(NamedTuple):
+    """One way from a round's outcome to the next round."""
+
+    outcome: int
+    probability: float
+    target: Standing
+    seats: tuple[int, ...]  # Where each seat finds itself in `target`.
+
+
+class Chain:
+    """Every standing that a match can reach, from the endgames up."""
+
+    def __init__(self, model: MatchModel, *, close_up: bool, start: Standing | None = None) -> None:
+        """With `close_up`, standings that differ only in where the dead sat are one."""
+        self.model, self.start = model, start or model.start
+        self.links: dict[Standing, list[Link]] = {}
+        self.endings: dict[Standing, np.ndarray] = {}  # [outcomes, seats], from sequels that end the match
+        waiting = [self.start]
+        while waiting:
+            if (standing := waiting.pop()) not in self.links:
+                self._expand(standing, close_up)
+                waiting += [link.target for link in self.links[standing]]
+            if len(self.links) > MAX_STANDINGS:
+                raise TooLargeError(f"The match has more than {MAX_STANDINGS:,} standings.")
+        self.standings = sorted(self.links, key=lambda standing: (sum(standing), standing))
+
+    def _expand(self, standing: Standing, close_up: bool) -> None:
+        outcomes = self.model.sequels(standing)
+        self.links[standing], self.endings[standing] = [], np.zeros((len(outcomes), len(standing)))
+        for outcome, sequels in enumerate(outcomes):
+            for probability, lives, opener in sequels:
+                if opener is None:
+                    self.endings[standing][outcome] += probability * np.array(self.model.returns(lives))
+                    continue
+                order = rotated(range(len(lives)), opener)
+                order = tuple(sorted(order, key=lambda seat: not lives[seat])) if close_up else order
+                seats = tuple(order.index(seat) for seat in range(len(lives)))
+                self.links[standing].append(Link(outcome, probability, tuple(lives[s] for s in order), seats))
+
+    @functools.cached_property
+    def descends(self) -> bool:
+        """Whether lives only ever run out, and before the cap, so that one backward sweep is exact."""
+        longest: dict[Standing, int] = {}
+        for standing in self.standings:
+            if any(sum(link.target) >= sum(standing) for link in self.links[standing]):
+                return False
+            longest[standing] = 1 + max((longest[link.target] for link in self.links[standing]), default=0)
+        return longest[self.start] <= self.model.max_rounds
+
+    def capped_values(self) -> dict[Standing, np.ndarray]:
+        return {standing: np.array(self.model.returns(standing)) for standing in self.standings}
+
+    def payoffs(self, standing: Standing, values: Mapping[Standing, np.ndarray]) -> np.ndarray:
+        """[outcomes, seats]: what the round's outcomes are worth, given each standing's [seats] values."""
+        payoffs = self.endings[standing].copy()
+        for outcome, probability, target, seats in self.links[standing]:
+            payoffs[outcome] += probability * values[target][list(seats)]
+        return payoffs
+
+    def settle(self, odds: Mapping[Standing, np.ndarray]) -> dict[Standing, np.ndarray]:
+        """The [seats] values of the standings, if their rounds end by these [outcomes] odds."""
+        values = self.capped_values()
+        for _ in range(1 if self.descends else self.model.max_rounds):
+            before = values if self.descends else dict(values)
+            for standing in self.standings:
+                values[standing] = odds[standing] @ self.payoffs(standing, before)
+            if max(abs(values[standing] - before[standing]).max() for standing in values) < 1e-10:
+                break
+        return values
+
+    @functools.cached_property
+    def even_odds(self) -> dict[Standing, np.ndarray]:
+        return {standing: np.full(len(rows), 1 / len(rows)) for standing, rows in self.endings.items()}
+
+    @functools.cached_property
+    def visits(self) -> dict[Standing, float]:
+        """Roughly how often a match comes to each standing: how often it would at even odds."""
+        visits, arriving = dict.fromkeys(self.standings, 1e-12), {self.start: 1.0}
+        for _ in range(min(self.model.max_rounds, 100)):
+            leaving, arriving = arriving, {}
+            for standing, chance in leaving.items():
+                visits[standing] += chance
+                for link in self.links[standing]:
+                    onward = chance * link.probability / len(self.endings[standing])
+                    arriving[link.target] = arriving.get(link.target, 0.0) + onward
+        return visits
+
+    def groups(self) -> list[list[list[Standing]]]:
+        """Levels of equal total lives, each of groups that fill the lanes of one tree."""
+        levels = []
+        for _, level in itertools.groupby(self.standings, key=sum):
+            alike: dict[object, list[Standing]] = {}
+            for standing in sorted(level, key=lambda standing: -self.visits[standing]):
+                alike.setdefault((self.model.round(standing), *living(standing)), []).append(standing)
+            levels.append([group for standings in alike.values() for group in _batches(standings)])
+        return levels
+
+
+def _batches(standings: list[Standing]) -> Iterable[list[Standing]]:
+    return (standings[first : first + LANES] for first in range(0, len(standings), LANES))

@@ -1,0 +1,183 @@
+"""The one way that commands parse their flags, and the one way that they fail."""
+
+import dataclasses
+import io
+import os
+import pathlib
+import re
+import sys
+import textwrap
+import types
+import typing
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import Any, NoReturn, TypeVar
+
+import pyspiel
+from absl import flags
+
+from algorithms.support.cache import keep_compiled_code
+from algorithms.support.settings import Settings
+from experiments.files.text_files import read_lines
+from games import InputError
+from games.core.errors import check_name
+
+S = TypeVar("S", bound=Settings)
+
+Given = dict[str, str]  # Flags as they were typed.
+
+
+def split_list(text: str, separator: str = ",") -> list[str]:
+    """Splits at each separator outside parentheses, so that `a(x=1,y=2),b` is two items."""
+    return [item.strip() for item in re.split(rf"{re.escape(separator)}(?![^()]*\))", text) if item.strip()]
+
+
+def convert(name: str, text: str, kind: Any) -> Any:
+    """Reads a flag's text as the type of its field."""
+    if isinstance(kind, types.UnionType):
+        return convert(name, text, typing.get_args(kind)[0])
+    if typing.get_origin(kind) is tuple:
+        return tuple(convert(name, item, typing.get_args(kind)[0]) for item in split_list(text))
+    text = text.strip()
+    if kind is bool:
+        return check_name(f"value of --{name}", text.lower(), ("true", "false")) == "true"
+    if kind is pathlib.Path:
+        if not text:
+            raise InputError(f"--{name} needs a path.")
+        return pathlib.Path(os.path.expanduser(text))
+    try:
+        # A whole number may be typed as 4e5.
+        return (
+            int(float(text))
+            if kind is int and "e" in text.lower() and float(text).is_integer()
+            else kind(text)
+        )
+    except ValueError:
+        wanted = "a whole number" if kind is int else "a number"
+        several = re.search(r"\d[ ,;-]+\d", text)
+        advice = " A list has commas between its items, and a sweep has | between values." if several else ""
+        raise InputError(f"--{name} must be {wanted}, not {text!r}.{advice}") from None
+
+
+def build(settings_type: type[S], given: Mapping[str, str], defaults: Mapping[str, Any] | None = None) -> S:
+    """Settings from those of the typed flags that belong to them, and from `defaults` for the rest."""
+    typed = {
+        field.name: convert(field.name, given[field.name], field.type)
+        for field in dataclasses.fields(settings_type)
+        if field.name in given
+    }
+    return settings_type(**{**(defaults or {}), **typed})
+
+
+def _expand_flag_files(arguments: Iterable[str], depth: int = 0) -> list[str]:
+    """Reads absl flag files here, since absl cannot read those that Windows saves."""
+    expanded, remaining = [], iter(arguments)
+    for argument in remaining:
+        name, equals, value = argument.partition("=")
+        if name not in ("--flagfile", "-flagfile"):
+            expanded.append(argument)
+        elif depth > 10:
+            raise InputError(f"The flag file {value} includes itself.")
+        else:
+            path = convert("flagfile", value if equals else next(remaining, ""), pathlib.Path)
+            lines = [line for _, line in read_lines(path) if not line.startswith(("#", "//"))]
+            expanded += _expand_flag_files(
+                (re.sub(r"""=(["'])(.*)\1$""", r"=\2", line) for line in lines), depth + 1
+            )
+    return expanded
+
+
+@dataclasses.dataclass(frozen=True)
+class Command:
+    """A command's flags are the fields of its `groups` of settings; the first group is its own."""
+
+    doc: str | None
+    groups: Mapping[str, Sequence[type[Settings]]]
+    argument: str | None = None  # The field that may be given without its flag.
+    unlisted: Collection[str] = ()  # Fields that the command refuses, and so leaves out of its help.
+
+    def _fields(self) -> dict[str, dict[str, dataclasses.Field]]:
+        seen: dict[str, str] = {}
+        by_group: dict[str, dict[str, dataclasses.Field]] = {title: {} for title in self.groups}
+        for title, classes in self.groups.items():
+            for field in (field for each in classes for field in dataclasses.fields(each)):
+                by_group[seen.setdefault(field.name, title)].setdefault(field.name, field)
+        return by_group
+
+    def help(self) -> str:
+        lines = [(self.doc or "").strip()]
+        for index, (title, fields) in enumerate(self._fields().items()):
+            lines += ["", f"{title}:"] if fields else []
+            for name, field in (each for each in fields.items() if each[0] not in self.unlisted):
+                choices = f" One of: {', '.join(field.metadata['among'])}." if field.metadata["among"] else ""
+                default = (
+                    ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
+                )
+                told = index == 0 and default not in (None, "") and field.type is not bool
+                shown = f" Default: {default}." if told else ""
+                text = f"  --{name:<20} {field.metadata['help']}{choices}{shown}"
+                lines.append(textwrap.fill(text, 110, subsequent_indent=" " * 25))
+        return "\n".join([*lines, "", "--flagfile=FILE reads more flags from a file, one a line."])
+
+    def parse(self, arguments: Sequence[str]) -> Given:
+        values = flags.FlagValues()
+        values.set_gnu_getopt()
+        for fields in self._fields().values():
+            for name, field in fields.items():
+                # Values stay text until it is known whose setting they are, and a sweep may list several.
+                parser, serializer = flags.ArgumentParser(), flags.ArgumentSerializer()
+                values[name] = flags.Flag(
+                    parser, serializer, name, None, field.metadata["help"], boolean=field.type is bool
+                )
+        try:
+            loose = values(["command", *_expand_flag_files(arguments)])[1:]
+        except flags.UnrecognizedFlagError as error:
+            negated = [f"no{name}" for name in values if values[name].boolean and error.flagname[:2] == "no"]
+            check_name("flag", f"--{error.flagname}", [f"--{name}" for name in (*values, *negated)])
+            raise InputError(str(error)) from None
+        except flags.Error as error:
+            raise InputError(" ".join(str(error).split())) from None
+        given = {name: str(values[name].value) for name in values if values[name].present}
+        if loose and self.argument and self.argument not in given:
+            given[self.argument] = loose.pop(0)
+        if loose:
+            raise InputError(
+                f"Unexpected {loose[0]!r}. Flags are written --name=value; quote any value with spaces."
+            )
+        return given
+
+    def main(self, run: Callable[[Given], object], arguments: Sequence[str] | None = None) -> None:
+        """Runs the command. What is not the program's fault ends in one line and a non-zero exit."""
+        arguments = sys.argv[1:] if arguments is None else arguments
+        keep_compiled_code()
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # For a name that its encoding lacks.
+        try:
+            if {"-h", "-help", "--help", "--helpfull"} & set(arguments):
+                print(self.help())
+            else:
+                run(self.parse(arguments))
+            sys.stdout.flush()
+        except InputError as error:
+            _fail(str(error), 2)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except (FileExistsError, NotADirectoryError) as error:
+            _fail(f"{error.filename}: there is a file where a folder is needed.", 2)
+        except (FileNotFoundError, IsADirectoryError) as error:
+            _fail(f"{error.filename}: {error.strerror}.", 2)
+        except pyspiel.SpielError as error:  # Its own games check some parameters only in play.
+            _fail(f"OpenSpiel refuses this: {' '.join(str(error).split())}", 2)
+        except OSError as error:
+            _fail(
+                f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1
+            )
+        except MemoryError:
+            _fail("Out of memory. Try a smaller game or smaller settings.", 1)
+        except KeyboardInterrupt as error:
+            _fail(str(error) or "Interrupted.", 130)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"error: {message}", file=sys.stderr)
+    sys.exit(status)

@@ -1,1 +1,0 @@
-"""What the commands share: parsing, failing, tables, pages and match records."""

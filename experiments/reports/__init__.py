@@ -1,0 +1,1 @@
+"""Results as rows of text, charts and pages."""
