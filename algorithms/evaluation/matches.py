@@ -58,7 +58,8 @@ def play_matches(
     check_seats(line_up, game)
     if matches < 1:
         raise games.InputError(f"matches must be at least 1, not {matches}.")
-    score, parts = Score(len(line_up)), seatings(list(map(as_player, line_up)), names, seating)
+    score = Score(len(line_up), span=(game.min_utility(), game.max_utility()))
+    parts = seatings(list(map(as_player, line_up)), names, seating)
     with progress_bar("playing", matches, unit="matches", show=show_progress) as bar:
         for index, (players, orders) in enumerate(parts):
             count = len(range(index, matches, len(parts)))

@@ -1,7 +1,6 @@
 """A lower bound on exploitability, from a response trained against frozen copies of the policy."""
 
 import dataclasses
-import math
 
 import numpy as np
 import pyspiel
@@ -12,6 +11,7 @@ from algorithms.evaluation.matches import is_batched, play_matches
 from algorithms.policies.adapters import as_player
 from algorithms.policies.player import Player
 from algorithms.policies.policy import NetworkPolicy
+from algorithms.support.intervals import Estimate, weighted_sum
 from algorithms.support.settings import Settings
 from games import InputError
 from games.core.errors import check_name
@@ -65,17 +65,16 @@ def lower_bound(
         for line_up, fresh in zip(line_ups, seeds, strict=True)
     ]
     responses = [score.mean_return([seat]) for seat, score in enumerate(tried)]
-    usual = alone.mean_return(seats)  # In a constant-sum game this mean has no error at all.
-    gain = float(np.mean([each.mean for each in responses])) - usual.mean
-    radius = math.hypot(
-        usual.high - usual.mean, *((each.high - each.mean) / len(seats) for each in responses)
-    )
+    usual = alone.mean_return(seats)
+    if game.get_type().utility != pyspiel.GameType.Utility.GENERAL_SUM:  # Then this mean has no error.
+        usual = Estimate(usual.mean, usual.mean, usual.mean)
+    gain = weighted_sum([*responses, usual], [1 / len(seats)] * len(seats) + [-1])
     return Exploitability(
         "lower_bound",
         best_response=[each.mean for each in responses],
         on_policy=[alone.mean_return([seat]).mean for seat in seats],
-        exploitability=gain,
-        interval=(gain - radius, gain + radius),
+        exploitability=gain.mean,
+        interval=(gain.low, gain.high),
         capped=sum(score.capped for score in scores),
     )
 

@@ -1,12 +1,11 @@
 """Adding up finished matches, and the intervals that go with the totals."""
 
 import dataclasses
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from algorithms.support.intervals import Z_95, Estimate, wilson
+from algorithms.support.intervals import Estimate, Interval, bounded_mean, wilson
 
 
 @dataclasses.dataclass
@@ -17,6 +16,7 @@ class Score:
     matches: int = 0
     capped: int = 0
     decisions: int = 0
+    span: Interval = (0.0, 1.0)  # The least and the most that a match can pay.
 
     def __post_init__(self) -> None:
         self.wins = np.zeros(self.players)
@@ -39,9 +39,13 @@ class Score:
         self.decisions += decisions
 
     def __add__(self, other: "Score") -> "Score":
-        total = Score(self.players)
+        total = Score(self.players, span=self.span)
         vars(total).update(
-            {name: own + vars(other)[name] for name, own in vars(self).items() if name != "players"}
+            {
+                name: own + vars(other)[name]
+                for name, own in vars(self).items()
+                if name not in ("players", "span")
+            }
         )
         return total
 
@@ -52,8 +56,6 @@ class Score:
         )
 
     def mean_return(self, team: Sequence[int]) -> Estimate:
-        """Per player of `team`, with the normal interval."""
-        mean = float(self.returns[list(team)].mean()) / self.matches
-        variance = float(self.products[np.ix_(team, team)].mean()) / self.matches - mean**2
-        radius = Z_95 * math.sqrt(max(variance, 0.0) / max(self.matches - 1, 1))
-        return Estimate(mean, mean - radius, mean + radius)
+        """Per player of `team`."""
+        total, squares = self.returns[list(team)].mean(), self.products[np.ix_(team, team)].mean()
+        return bounded_mean(float(total), float(squares), self.matches, self.span)

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from algorithms.support.intervals import student
 from experiments.commands.cli import Given
 from experiments.reports import charts
 from experiments.reports.pages import Section
 from experiments.reports.rows import Row
-from experiments.reproduction.bench import Bench, Findings, student
+from experiments.reproduction.bench import Bench, Findings
 from experiments.sweeps import gather
 
 NFSP = {"game": "liar_bar", "algorithm": "nfsp"}
@@ -63,7 +64,8 @@ def _findings(
             table.append(
                 about
                 | {
-                    "ours": f"{ours.mean:{style}} ({ours.low:{style}} to {ours.high:{style}})",
+                    "ours": f"{ours.mean:{style}}"
+                    + (f" ({ours.low:{style}} to {ours.high:{style}})" if len(values) > 1 else ""),
                     "min to max": f"{min(values):{style}} to {max(values):{style}}",
                 }
             )

@@ -5,10 +5,7 @@ import pathlib
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-import scipy.stats
-
-from algorithms.support.intervals import Estimate
+from algorithms.support.intervals import Estimate, student, weighted_sum
 from experiments.commands.cli import Given
 from experiments.jobs.folder import ResultsFolder
 from experiments.reports.pages import Section
@@ -58,16 +55,13 @@ def policy_path(outcome: Outcome) -> str:
     return str(ResultsFolder(outcome.cell.folder).policy(outcome.cell.flags["algorithm"]))
 
 
-def student(values: Sequence[float]) -> Estimate:
-    """The mean with Student's 95% interval. One value has none, which shows as NaN."""
-    mean, count = float(np.mean(values)), len(values)
-    radius = float(scipy.stats.t.ppf(0.975, count - 1) * scipy.stats.sem(values)) if count > 1 else np.nan
-    return Estimate(mean, mean - radius, mean + radius)
-
-
 def over_seeds(estimates: Sequence[Estimate]) -> Estimate:
-    """An interval that covers both training and play. One seed has only its own."""
-    return estimates[0] if len(estimates) == 1 else student([each.mean for each in estimates])
+    """An interval that covers both training and play. One seed has only that of its play."""
+    play = weighted_sum(estimates, [1 / len(estimates)] * len(estimates))
+    if len(estimates) == 1:
+        return play
+    spread = student([each.mean for each in estimates])  # Seeds that agree by chance make this too short.
+    return Estimate(play.mean, min(play.low, spread.low), max(play.high, spread.high))
 
 
 def agrees(ours: Estimate, published: Estimate) -> bool:

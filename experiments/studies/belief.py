@@ -1,7 +1,6 @@
 """Lie's belief agent: how it fares, what each of its parts adds, and how well it judges claims."""
 
 import functools
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +13,7 @@ from algorithms.evaluation import arena
 from algorithms.evaluation.seating import arrangements
 from algorithms.policies.consulting import policy_at
 from algorithms.policies.policy import BotPolicy, Policy, pytree, sample
-from algorithms.support.intervals import Z_95, Estimate
+from algorithms.support.intervals import Estimate, ratio_interval, weighted_sum
 from games.cheat import belief
 from games.core.engine import Engine, Observation, Table, select
 from games.core.kit import Kit
@@ -55,9 +54,8 @@ def ablations(
     ]
     for offset, part in enumerate(parts, 1):
         row = _play([_Agent(belief.Parts(**{part: 0.0})), *table], matches=matches, seed=seed + offset)
-        rates = rows[0]["win_rate"]["mean"], row["win_rate"]["mean"]
-        error = math.sqrt(sum(rate * (1 - rate) for rate in rates) / matches)
-        rows.append({"without": part, "adds": _around(rates[0] - rates[1], error)} | row)
+        adds = weighted_sum([Estimate(**each["win_rate"]) for each in (rows[0], row)], [1, -1])
+        rows.append({"without": part, "adds": adds._asdict()} | row)
     return rows
 
 
@@ -139,10 +137,6 @@ def _summarise(tally: np.ndarray) -> dict[str, Any]:
 
 
 def _ratio(totals: np.ndarray, claims: np.ndarray) -> dict[str, float]:
-    """A mean over claims, from sums by match. Matches are independent, but the claims in one are not."""
-    mean = totals.sum() / claims.sum()
-    return _around(float(mean), float(np.linalg.norm(totals - mean * claims) / claims.sum()))
-
-
-def _around(mean: float, error: float) -> dict[str, float]:
-    return Estimate(mean, mean - Z_95 * error, mean + Z_95 * error)._asdict()
+    """A mean over claims, from sums by match."""
+    low, high = ratio_interval(totals, claims, most=claims.max()) or (0.0, 1.0)
+    return Estimate(float(totals.sum() / claims.sum()), low, high)._asdict()
