@@ -1,6 +1,7 @@
 """Policy specs: a bot's name, `best` or a file's path, perhaps after `greedy:`."""
 
 import dataclasses
+import pkgutil
 from collections.abc import Mapping, Sequence, Sized
 
 import pyspiel
@@ -20,6 +21,9 @@ from games.core.errors import check_name
 from games.core.loading import parse_call
 
 SOLVABLE_HISTORIES = 100_000  # In a round. Up to here the solver needs no shortened memory.
+
+# Policies that higher layers make, by a function of the game which refuses games that it does not suit.
+MADE_ABOVE = {"adaptive": "algorithms.coaching.adaptive:load_adaptive"}
 
 
 def load_policy(spec: str, game: pyspiel.Game) -> spiel_policy.Policy:
@@ -46,15 +50,17 @@ def load_player(spec: str, game: pyspiel.Game) -> Player:
     name, options = parse_call(spec)
     if name == "ismcts":
         return search.Ismcts(game, **_read_options(name, search.OPTIONS, options))
+    if name in MADE_ABOVE:
+        _read_options(name, {}, options)
+        return pkgutil.resolve_name(MADE_ABOVE[name])(game)
     if not games.has_kit(game):
         check_name("policy", spec, ["random", "ismcts"])
         return spiel_policy.UniformRandomPolicy(game)
     kit = games.kit(game)
-    if check_name("policy", name, [*kit.bots, "ismcts", "best"]) in kit.bots:
+    if check_name("policy", name, [*kit.bots, *MADE_ABOVE, "ismcts", "best"]) in kit.bots:
         values = _read_options(name, kit.bots[name].options, options)
         return BotPolicy(kit.bots[name], tuple(sorted(values.items())))
-    if options:
-        raise InputError(f"The policy {name} has no options.")
+    _read_options(name, {}, options)
     if not kit.best:
         algorithm = _suitable_algorithm(game)
         raise InputError(
@@ -75,6 +81,8 @@ def _suitable_algorithm(game: pyspiel.Game) -> str:
 def _read_options(
     name: str, ranges: Mapping[str, tuple[float, float]], options: dict[str, str]
 ) -> dict[str, float]:
+    if options and not ranges:
+        raise InputError(f"The policy {name} has no options.")
     values = {}
     for option, text in options.items():
         low, high = ranges[check_name(f"{name} option", option, ranges)]
