@@ -56,7 +56,7 @@ def _prepare(tree: Tree, chain: Chain, standing: Standing, abstraction: Abstract
 
     deals, chances = _joint_deals(tree)
 
-    payoffs = chain.payoffs(standing, chain.settle(chain.even_odds))[:, living(standing)]
+    payoffs = chain.payoffs(standing, chain.settle(chain.rough_odds))[:, living(standing)]
     payoffs = (payoffs - payoffs.min(0)) / np.maximum(np.ptp(payoffs, axis=0), 1e-12)
     outcomes = tree.odds / np.maximum(tree.odds.sum(-1, keepdims=True), 1e-300)
     return SampledRound(abstract, deals, chances.cumsum() / chances.sum(), outcomes @ payoffs)

@@ -86,7 +86,7 @@ class RoundAnalysis:
             here = self.tree.about[node]
             if here["actor"] == seat:
                 edges = shape.edges[here["first_edge"] : here["end_edge"]]
-                _, _, first, end = edges[edges["sign"] == sign][0].tolist()
+                _, _, first, end, _ = edges[edges["sign"] == sign][0].tolist()
                 chances = strategy[shape.start[node] + np.arange(first, end) - here["first_move"], 0]
                 moves = shape.moves[first:end]
                 reach = np.bincount(moves["target"], reach[moves["source"]] * chances, len(reach))

@@ -67,8 +67,8 @@ class Solver(Trainer):
                 f"One round has {histories:.3g} public histories; the limit is {MAX_VISITS:,}."
             )
         self.chain = chain = Chain(model, close_up=True)
-        self.values = chain.settle(chain.even_odds)
-        self.odds = {standing: chain.even_odds[standing] for standing in chain.standings}
+        self.values = chain.settle(chain.rough_odds)
+        self.odds = {standing: chain.rough_odds[standing] for standing in chain.standings}
         self.gaps = dict.fromkeys(chain.standings, 0.0)
         self.starts: dict[RoundModel, WarmStart] = {}
         self.kinds: dict[RoundModel, list[Standing]] = {}

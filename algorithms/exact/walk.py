@@ -44,38 +44,40 @@ class Path(NamedTuple):
     node: np.ndarray  # [depth]
     edge: np.ndarray  # [depth] the edge being followed
     mover: np.ndarray  # [depth] who moved to get here
+    lies: np.ndarray  # [depth] how many kinds of lie that move may have been, honesty included
     row: np.ndarray  # [depth, seats] the row with each seat's reach
     reach: np.ndarray  # [rows, private states]
-    lying: np.ndarray  # [rows, private states] the part of the reach whose latest move was a lie
+    lying: np.ndarray  # [rows, lies, private states] the reach, by what its latest move was
     mass: np.ndarray  # [rows] the sum of the reach
-    value: np.ndarray  # [depth, private states] if the hero's latest move was honest
-    exposure: np.ndarray  # [depth, private states] what it adds to have lied instead
-    counts: np.ndarray  # [tallies] scratch for showdowns
-    worth: np.ndarray  # [2, sums of tallies] likewise
+    value: np.ndarray  # [depth, private states] unless the hero's latest move is called
+    exposed: np.ndarray  # [depth, lies, private states] from its being called, by what it was
+    counts: np.ndarray  # [seats, tallies] scratch for showdowns
+    worth: np.ndarray  # [seats, sums of tallies] likewise
 
 
 def new_path(tree: Tree) -> Path:
     depth, width = tree.depth + 2, tree.shape.deal.shape[1]
-    rows = tree.seats + depth
+    rows, lies = tree.seats + depth, tree.odds.shape[1]
     return Path(
         node=np.zeros(depth, np.uint32),
         edge=np.zeros(depth, np.uint32),
         mover=np.zeros(depth, np.uint32),
+        lies=np.zeros(depth, np.uint32),
         row=np.zeros((depth, tree.seats), np.uint32),
         reach=lanes.zeros(rows, width),
-        lying=lanes.zeros(rows, width),
+        lying=lanes.zeros(rows, lies, width),
         mass=lanes.zeros(rows),
         value=lanes.zeros(depth, width),
-        exposure=lanes.zeros(depth, width),
-        counts=lanes.zeros(tree.tallies),
-        worth=lanes.zeros(2, tree.odds.shape[2]),
+        exposed=lanes.zeros(depth, lies, width),
+        counts=lanes.zeros(tree.seats, tree.tallies),
+        worth=lanes.zeros(tree.seats, tree.odds.shape[2]),
     )
 
 
 class _Task(NamedTuple):
     strategies: np.ndarray  # [policies, entries]
     seated: np.ndarray  # [seats] which policy each seat plays
-    payoffs: np.ndarray  # [kinds of showdown, 2, sums of tallies]: if honest, and what a lie adds
+    payoffs: np.ndarray  # [kinds of showdown, lies, sums of tallies]
     hero: int
     respond: bool
     sample_below: float
@@ -124,9 +126,7 @@ def walk(
 
 def showdown_payoffs(tree: Tree, by_outcome: np.ndarray) -> np.ndarray:
     """Turns what each outcome pays the hero, [outcomes, standings], into what `walk` needs."""
-    payoffs = tree.odds @ by_outcome
-    payoffs[:, 1] -= payoffs[:, 0]
-    return lanes.spread(payoffs)
+    return lanes.spread(tree.odds @ by_outcome)
 
 
 @kernel
@@ -141,9 +141,9 @@ def _walk(shape: Shape, task: _Task, path: Path, sums: Sums, max_visits: int) ->
         task.line,
     )
     path = Path(
-        path.node, path.edge, path.mover, path.row,
+        path.node, path.edge, path.mover, path.lies, path.row,
         as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
-        as_lanes(path.value), as_lanes(path.exposure), as_lanes(path.counts), as_lanes(path.worth),
+        as_lanes(path.value), as_lanes(path.exposed), as_lanes(path.counts), as_lanes(path.worth),
     )  # fmt: skip
     sums = Sums(
         as_lanes(sums.values),
@@ -196,7 +196,8 @@ def _arrive(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int, node:
     choosing = here.actor == task.hero
     for private in range(shape.widths[shape.situation[node], task.hero]):
         path.value[depth, private] = repeat(-np.inf if choosing and task.respond else 0.0)
-        path.exposure[depth, private] = repeat(0.0)
+        for lie in range(path.lies[depth] if path.mover[depth] == task.hero else 0):
+            path.exposed[depth, lie, private] = repeat(0.0)
     if choosing and len(sums.visited):
         sums.visited[node] = True
     if not choosing and len(sums.flow):
@@ -221,7 +222,7 @@ def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk:
     node, seats = path.node[depth], len(shape.deal)
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
     actor, row = np.uint32(here.actor), np.uint32(seats + depth)
-    path.mover[depth + 1] = actor
+    path.mover[depth + 1], path.lies[depth + 1] = actor, edge.lies
     for seat in range(seats):
         path.row[depth + 1, seat] = path.row[depth, seat]
     if actor == task.hero:
@@ -230,12 +231,14 @@ def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk:
     before, reach, lying = path.reach[path.row[depth, actor]], path.reach[row], path.lying[row]
     strategy, width, mass = task.strategies[task.seated[actor]], shape.widths[edge.target, actor], repeat(0.0)
     for private in range(width):
-        reach[private] = lying[private] = repeat(0.0)
+        reach[private] = repeat(0.0)
+        for lie in range(edge.lies):
+            lying[lie, private] = repeat(0.0)
     for index in range(edge.first_move, edge.end_move):
         move = shape.moves[index]
         flow = before[move.source] * strategy[np.uint32(shape.start[node] + index - here.first_move)]
         reach[move.target] += flow
-        lying[move.target] += flow * move.lie
+        lying[move.lie, move.target] += flow
         mass += flow
     path.row[depth + 1, actor], path.mass[row] = row, mass
 
@@ -252,7 +255,8 @@ def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk:
     path.mass[row] *= boost
     for private in range(width):
         reach[private] *= boost
-        lying[private] *= boost
+        for lie in range(edge.lies):
+            lying[lie, private] *= boost
     return True
 
 
@@ -266,47 +270,52 @@ def _coin(child: int, node: int, walk: int) -> float:
 @inlined
 def _showdown(shape: Shape, task: _Task, path: Path, depth: int, showdown: int) -> None:
     """Values a call made at `depth`, by summing the opponents' tallies out of the payoffs one by one."""
-    hero, accused = task.hero, path.mover[depth]
-    payoffs = task.payoffs[shape.situations[showdown].odds]
-    if_honest, lie_adds = path.worth[0], path.worth[1]
-    for total in range(len(if_honest)):
-        if_honest[total], lie_adds[total] = payoffs[0, total], payoffs[1, total]
-    if accused != hero:
-        row = path.row[depth + 1, accused]
-        _sum_out(shape, path, showdown, accused, path.reach[row], if_honest)
-        _sum_out(shape, path, showdown, accused, path.lying[row], lie_adds)
-        for total in range(len(if_honest)):
-            if_honest[total] += lie_adds[total]
+    hero, accused, rows = task.hero, path.mover[depth], path.row[depth + 1]
+    payoffs, worth = task.payoffs[shape.situations[showdown].odds], path.worth
+    tallies, width = shape.tallies[showdown, hero], shape.widths[showdown, hero]
+    bystanders = 0
     for seat in range(len(shape.deal)):
         if seat != hero and seat != accused:
-            _sum_out(shape, path, showdown, seat, path.reach[path.row[depth + 1, seat]], if_honest)
-            if accused == hero:
-                _convolve(path.counts, lie_adds)
-    for private in range(shape.widths[showdown, hero]):
-        tally = shape.tallies[showdown, hero, private]
-        path.value[depth + 1, private] = if_honest[tally]
-        if accused == hero:
-            path.exposure[depth, private] += lie_adds[tally]
-        path.exposure[depth + 1, private] = repeat(0.0)
+            _tally(shape, showdown, seat, path.reach[rows[seat]], path.counts[bystanders])
+            bystanders += 1
+    if accused == hero:
+        for lie in range(path.lies[depth]):
+            _sum_out(shape, 0, path.counts[0], payoffs[lie], worth[0], False)
+            for step in range(1, bystanders):
+                _sum_out(shape, step, path.counts[step], worth[step - 1], worth[step], False)
+            for private in range(width):
+                path.exposed[depth, lie, private] += worth[bystanders - 1, tallies[private]]
+    else:
+        for lie in range(path.lies[depth]):
+            _tally(shape, showdown, accused, path.lying[rows[accused], lie], path.counts[bystanders])
+            _sum_out(shape, 0, path.counts[bystanders], payoffs[lie], worth[0], lie > 0)
+        for step in range(bystanders):
+            _sum_out(shape, step + 1, path.counts[step], worth[step], worth[step + 1], False)
+    for private in range(width):
+        path.value[depth + 1, private] = (
+            repeat(0.0) if accused == hero else worth[bystanders, tallies[private]]
+        )
+        for lie in range(path.lies[depth + 1]):
+            path.exposed[depth + 1, lie, private] = repeat(0.0)
 
 
 @inlined
-def _sum_out(shape: Shape, path: Path, showdown: int, seat: int, reach: Lanes, worth: Lanes) -> None:
-    for tally in range(len(path.counts)):
-        path.counts[tally] = repeat(0.0)
+def _tally(shape: Shape, showdown: int, seat: int, reach: Lanes, counts: Lanes) -> None:
+    for tally in range(len(counts)):
+        counts[tally] = repeat(0.0)
     for private in range(shape.widths[showdown, seat]):
-        path.counts[shape.tallies[showdown, seat, private]] += reach[private]
-    _convolve(path.counts, worth)
+        counts[shape.tallies[showdown, seat, private]] += reach[private]
 
 
 @inlined
-def _convolve(counts: Lanes, worth: Lanes) -> None:
-    """Makes `worth[t]` what it is worth that the seats not yet summed out have t between them."""
-    for rest in range(len(worth)):
-        total = repeat(0.0)
-        for tally in range(min(len(counts), len(worth) - rest)):
-            total += counts[tally] * worth[rest + tally]
-        worth[rest] = total
+def _sum_out(shape: Shape, step: int, counts: Lanes, worth: Lanes, out: Lanes, add: bool) -> None:
+    """Makes `out[t]` what it is worth that the seats not yet summed out have t between them."""
+    for rest in range(len(out)):
+        total = out[rest] if add else repeat(0.0)
+        for index in range(shape.first_term[step, rest], shape.first_term[step, rest + 1]):
+            term = shape.terms[index]
+            total += counts[term.tally] * worth[term.total]
+        out[rest] = total
 
 
 @inlined
@@ -314,7 +323,7 @@ def _collect(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int) -> N
     """Brings the values from beyond the current edge back to its node."""
     node = path.node[depth]
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
-    value, beyond, exposure = path.value[depth], path.value[depth + 1], path.exposure[depth + 1]
+    value, beyond, exposed = path.value[depth], path.value[depth + 1], path.exposed[depth + 1]
     if here.actor != task.hero:
         for private in range(shape.widths[edge.target, task.hero]):
             value[private] += beyond[private]
@@ -322,7 +331,7 @@ def _collect(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int) -> N
     strategy = task.strategies[task.seated[task.hero]]
     for index in range(edge.first_move, edge.end_move):
         move, entry = shape.moves[index], np.uint32(shape.start[node] + index - here.first_move)
-        worth = beyond[move.target] + exposure[move.target] * move.lie
+        worth = beyond[move.target] + exposed[move.lie, move.target]
         if task.respond:
             value[move.source] = maximum(value[move.source], worth)
         else:

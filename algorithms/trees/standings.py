@@ -105,19 +105,20 @@ class Chain:
         return values
 
     @functools.cached_property
-    def even_odds(self) -> dict[Standing, np.ndarray]:
-        return {standing: np.full(len(rows), 1 / len(rows)) for standing, rows in self.endings.items()}
+    def rough_odds(self) -> dict[Standing, np.ndarray]:
+        guesses = {standing: np.array(self.model.rough_odds(standing)) for standing in self.links}
+        return {standing: guess / guess.sum() for standing, guess in guesses.items()}
 
     @functools.cached_property
     def visits(self) -> dict[Standing, float]:
-        """Roughly how often a match comes to each standing: how often it would at even odds."""
+        """Roughly how often a match comes to each standing: going by the model's guess at the odds."""
         visits, arriving = dict.fromkeys(self.standings, 1e-12), {self.start: 1.0}
         for _ in range(min(self.model.max_rounds, 100)):
             leaving, arriving = arriving, {}
             for standing, chance in leaving.items():
                 visits[standing] += chance
                 for link in self.links[standing]:
-                    onward = chance * link.probability / len(self.endings[standing])
+                    onward = chance * link.probability * self.rough_odds[standing][link.outcome]
                     arriving[link.target] = arriving.get(link.target, 0.0) + onward
         return visits
 

@@ -1,7 +1,7 @@
 """A round's public tree, flattened into arrays.
 
 A *node* is a public history, or the last few moves of one. Many nodes share a *situation*, and many
-situations a *menu*: the moves open to each of the actor's private states. A strategy is a flat table
+situations a *menu*: the moves open to each of the actor's private states. A strategy is a flat array
 with an *entry* for each move on each node's menu.
 """
 
@@ -16,11 +16,12 @@ from games import InputError
 from games.core.rounds import RoundModel
 
 LANES = 16  # How many standings share a walk of their tree.
-MAX_ENTRIES = 4_000_000  # The solver keeps four tables of 64 bytes an entry: 1 GB a thread.
+MAX_ENTRIES = 4_000_000  # The solver keeps four arrays of 64 bytes an entry: 1 GB a thread.
 MAX_HISTORIES = 10**11  # Where memory is short. Even then, policies must leave most of them unreached.
 
 MOVE = np.dtype([(name, np.uint16) for name in ("source", "target", "action", "choices", "lie")], align=True)
-EDGE = np.dtype([(name, np.uint32) for name in ("sign", "target", "first_move", "end_move")], align=True)
+EDGE = np.dtype([(name, np.uint32) for name in ("sign", "target", "first_move", "end_move", "lies")])
+TERM = np.dtype([(name, np.uint16) for name in ("tally", "total")])
 SITUATION = np.dtype(
     [("actor", np.int32)]
     + [(name, np.uint32) for name in ("first_edge", "end_edge", "first_move", "end_move", "menu", "odds")],
@@ -37,9 +38,12 @@ class Shape(NamedTuple):
 
     moves: np.ndarray  # [moves] MOVE: from a private state to one after, and how many moves that state has
     edges: np.ndarray  # [edges] EDGE: a public move to another situation, with the moves that look like it
+    # and how many kinds of lie they include, counting honesty as the first
     situations: np.ndarray  # [situations] SITUATION; the actor at a showdown is -1
     widths: np.ndarray  # [situations, seats] how many private states
     tallies: np.ndarray  # [situations, seats, private states], at showdowns
+    terms: np.ndarray  # [terms] TERM: a seat's tally, and the total that it makes with a rest
+    first_term: np.ndarray  # [seats summed out so far, rests + 1]
     deal: np.ndarray  # [seats, private states]
     situation: np.ndarray  # [nodes]
     start: np.ndarray  # [nodes + 1] the first entry
@@ -90,7 +94,7 @@ class _Situations:
         self.rows: list[tuple[int, ...]] = []
         self.edges: list[tuple[int, ...]] = []
         self.moves: list[tuple[int, ...]] = []
-        self.menus: dict[Hashable, tuple[int, dict[int, tuple[int, int]]]] = {}
+        self.menus: dict[Hashable, tuple[int, dict[int, tuple[int, int, int]]]] = {}
         self.menu_privates: list[Any] = []
         self.menu_moves: list[range] = []
         self.odds: dict[bytes, tuple[int, np.ndarray]] = {}
@@ -114,7 +118,7 @@ class _Situations:
         moves = self.menu_moves[menu]
         return actor, len(self.edges) - len(spans), len(self.edges), moves.start, moves.stop, menu, 0
 
-    def _add_menu(self, situation: Hashable, actor: int) -> tuple[int, dict[int, tuple[int, int]]]:
+    def _add_menu(self, situation: Hashable, actor: int) -> tuple[int, dict[int, tuple[int, int, int]]]:
         by_sign: dict[int, list[Any]] = {}
         for source, moves in enumerate(self.model.moves(situation)):
             for move in moves:
@@ -123,7 +127,8 @@ class _Situations:
         for sign, group in sorted(by_sign.items()):
             privates = self.model.privates(self.model.after(situation, sign), actor)
             targets = {private: index for index, private in enumerate(privates)}
-            spans[sign] = len(self.moves), len(self.moves) + len(group)
+            lies = 1 + max(move.lie for _, move, _ in group)
+            spans[sign] = len(self.moves), len(self.moves) + len(group), lies
             self.moves += [
                 (source, targets[m.private], m.action, choices, m.lie) for source, m, choices in group
             ]
@@ -180,6 +185,22 @@ def _unroll(
     return situations, parents, links
 
 
+def _list_terms(model: RoundModel, tallies: list[int], possible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The convolutions that sum the other seats' tallies out of a showdown, without the terms that are zero.
+
+    Each step turns what each total is worth into what each *rest*, the sum of the seats still left, is worth.
+    """
+    totals, terms, first = set(np.flatnonzero(possible).tolist()), list[tuple[int, int]](), []
+    for left in reversed(range(1, model.seats)):
+        first.append([len(terms)])
+        for rest in range(len(possible)):
+            sums = [(tally, model.add(rest, tally)) for tally in tallies if left > 1 or rest in tallies]
+            terms += [(tally, total) for tally, total in sums if total is not None and total in totals]
+            first[-1].append(len(terms))
+        totals = set(np.flatnonzero(np.diff(first[-1])).tolist())
+    return np.array(terms, TERM), np.array(first, np.uint32)
+
+
 def _padded(rows: list[Any], width: int, fill: int, dtype: Any) -> np.ndarray:
     return np.array([(*row, *[fill] * (width - len(row))) for row in rows], dtype)
 
@@ -211,10 +232,11 @@ def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tr
     for menu, span in enumerate(found.menu_moves):
         slots[menu, moves["source"][span], moves["action"][span]] = np.arange(len(span))
     start = np.append(0, np.cumsum((rows["end_move"] - rows["first_move"])[situation], dtype=int))
+    odds = np.stack([each for _, each in found.odds.values()])
+    terms = _list_terms(model, np.unique(tallies).tolist(), odds.any((0, 1, 3)))
     shape = Shape(
-        moves, edges, rows, widths, tallies, _padded(deal, width, 0, np.float32),
+        moves, edges, rows, widths, tallies, *terms, _padded(deal, width, 0, np.float32),
         np.array(situation, np.uint32), start.astype(np.uint32), child,
     )  # fmt: skip
-    odds = np.stack([table for _, table in found.odds.values()])
     privates = _padded(found.menu_privates, width, -1, np.int32)
     return Tree(shape, odds, privates, slots, np.array(parent), depth, histories, memory)

@@ -15,8 +15,9 @@ from games.core.rounds import Decision
 from games.core.typed import counted
 from games.liar_bar import shipped
 from games.liar_bar.cards import CALL, PLAYS, Cards
+from games.liar_bar.match import LiarBarMatch
 from games.liar_bar.positions import Turn
-from games.liar_bar.rounds import LiarBarMatch, decision_at, real_cards
+from games.liar_bar.rounds import decision_at, own_cards
 from games.liar_bar.rules import LiarBar, State, name_cards
 
 Data = dict[str, Any]
@@ -57,7 +58,7 @@ def every_hand(adviser: Adviser, turn: Turn) -> Data:
     spot, hands = adviser.spot(turn.standing, turn.signs), []
     for private in spot.privates.tolist():
         advice = adviser.advise(Decision(turn.standing, turn.signs, private))
-        played, real = real_cards(private)
+        (played, *_), (real, *_) = own_cards(private, dealt=5, held=turn.held)
         if not np.isnan(advice.values).all():  # The deck allows this hand.
             hands.append(
                 Cards(real, turn.held - real)._asdict()

@@ -17,7 +17,7 @@ from experiments.reports.rows import Row, as_text
 from games.liar_bar.cards import CALL, PLAYS
 
 _ROUNDS = {"First round": (6, 6, 6, 6), "Three pulls each": (3, 3, 3, 3), "Last two": (3, 3, 0, 0)}
-_SIZES = [sum(cards) for cards in PLAYS]
+_SIZES = [sum(cards) for cards in PLAYS[:10]]
 _KINDS = {
     "call": ("#555555", [CALL]),
     "1 real": ("#9ecae1", [2]),

@@ -25,7 +25,7 @@ class Move(NamedTuple):
     action: int
     sign: int  # What the others see of it.
     private: int  # The mover's private state afterwards.
-    lie: bool = False  # Whether a call that comes next would expose it, whatever the others hold.
+    lie: int = False  # Whether a call that comes next would expose it, whatever the others hold. See `odds`.
 
 
 class RoundModel(abc.ABC, Generic[P]):
@@ -74,7 +74,14 @@ class RoundModel(abc.ABC, Generic[P]):
 
     @abc.abstractmethod
     def odds(self, showdown: P) -> np.ndarray:
-        """[lie, sum of tallies, outcome]: the weight of each outcome. Greater sums cannot occur."""
+        """[lie, sum of tallies, outcome]: the weight of each outcome. Greater sums cannot occur.
+
+        A game in which a call can expose more than one kind of lie numbers them from 1.
+        """
+
+    def add(self, tally: int, other: int) -> int | None:
+        """Their sum, which is no less than either. A tally that packs two counts gives None on a carry."""
+        return tally + other
 
 
 class Sequel(NamedTuple):
@@ -127,6 +134,10 @@ class MatchModel(abc.ABC):
     @abc.abstractmethod
     def sequels(self, standing: Standing) -> Sequence[Sequence[Sequel]]:
         """What each outcome of the round can lead to."""
+
+    def rough_odds(self, standing: Standing) -> Sequence[float]:
+        """A guess at the outcomes' relative chances. It only steers where the solver spends its time."""
+        return [1.0] * len(self.sequels(standing))
 
     @abc.abstractmethod
     def returns(self, lives: Standing) -> Sequence[float]:

@@ -14,14 +14,15 @@ REMEMBERED_PLAYS = 4
 
 
 def paper(rules: LiarBar, observation: Observation) -> jax.Array:
-    """The networks' input: 34 numbers for four players, and 17 for two without roulette."""
-    own_plays = cards_of(count_of(observation["own_plays"], first=1))
+    """The networks' input: 34 numbers for four players, and 17 for two without roulette. The Devil adds 5."""
+    own_plays = cards_of(rules, count_of(observation["own_plays"], first=1))
     other_plays = count_of(observation["plays"][1:], first=1)
     risk = observation["alive"] / (rules.penalty.chambers - count_of(observation["pulls"]))
     return jnp.concatenate(
         [
             observation["opener"],
             count_of(observation["hand"]) / rules.hand_size,
+            *([observation["devil"]] if rules.has_devil else []),
             count_of(observation["cards"][1:]) / rules.hand_size,
             *([jnp.ones(1), risk] if rules.penalty.pulled else []),
             _latest(own_plays).ravel() / MAX_PLAY,
@@ -38,7 +39,14 @@ def _latest(plays: jax.Array) -> jax.Array:
 
 def compact_shape(rules: LiarBar) -> tuple[int, ...]:
     counts = rules.hand_size + 1
-    return (rules.players - 1, MAX_PLAY + 1, counts, counts, *[counts] * (rules.players - 1))
+    return (
+        rules.players - 1,
+        MAX_PLAY + 1,
+        counts,
+        counts,
+        *[counts] * (rules.players - 1),
+        1 + rules.has_devil,
+    )
 
 
 def compact_size(rules: LiarBar) -> int:
@@ -48,11 +56,13 @@ def compact_size(rules: LiarBar) -> int:
 def compact(rules: LiarBar, observation: Observation) -> jax.Array:
     """CFR's state: one's real and fake cards, the living opponents' card counts and the last play's size.
 
-    The number of living opponents comes first, so each table size has a block of its own.
+    The number of living opponents comes first, so each table size has a block of its own. Whether one holds
+    the Devil comes last.
     """
     alive = observation["alive"][1:] > 0
     place = jnp.cumsum(alive) - 1
     held = count_of(observation["cards"][1:]) * alive
     closed_up = [(held * (place == index)).sum() for index in range(rules.players - 1)]
     digits = (alive.sum() - 1, count_of(observation["last_play"], first=1), *count_of(observation["hand"]))
-    return jnp.ravel_multi_index((*digits, *closed_up), compact_shape(rules), mode="clip")
+    devil = observation["devil"][0].astype(jnp.int32) if rules.has_devil else 0
+    return jnp.ravel_multi_index((*digits, *closed_up, devil), compact_shape(rules), mode="clip")

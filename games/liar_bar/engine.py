@@ -10,23 +10,25 @@ from jax.nn import one_hot
 
 from games.core.engine import Engine, Observation, Table, from_seat, next_seat, select
 from games.liar_bar import cards
-from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
+from games.liar_bar.cards import CALL, DEVIL, MAX_PLAY, Cards
 from games.liar_bar.rewards import EVENTS
-from games.liar_bar.rules import LiarBar
-
-ACTIONS = np.arange(len(PLAYS))
+from games.liar_bar.rules import FEWEST_FOR_DEVIL, LiarBar
 
 
-def cards_of(action: jax.Array) -> jax.Array:
-    """[..., 2]: the real and fake cards that actions put down. Arithmetic is faster than a lookup."""
+def cards_of(rules: LiarBar, action: jax.Array) -> jax.Array:
+    """[..., kinds]: the cards that actions put down. Arithmetic is faster than a lookup."""
     size = (action >= 1).astype(jnp.int32) + (action >= 3) + (action >= 6)
     real = action - size * (size + 1) // 2
-    return jnp.stack([real, size - real], axis=-1)
+    cards = jnp.stack([real, size - real], axis=-1)
+    if not rules.has_devil:
+        return cards
+    devil = (action == DEVIL)[..., None]
+    return jnp.concatenate([cards * ~devil, devil], axis=-1)
 
 
 class Round(NamedTuple):
     opener: jax.Array  # []
-    hands: jax.Array  # [players, 2] real and fake cards
+    hands: jax.Array  # [players, kinds] real and fake cards, and in its deck the Devil
     plays: jax.Array  # [players, hand_size] each seat's actions so far, then zeros
     last_seat: jax.Array  # []
     last_action: jax.Array  # [] 0 until someone has played
@@ -41,11 +43,19 @@ class State(NamedTuple):
 class LiarBarEngine(Engine[LiarBar]):
     events = EVENTS
 
+    @property
+    def _triggers(self) -> int:
+        """How many places a step has for the outcomes of pulls."""
+        return self.rules.players if self.rules.has_devil else 1
+
     def init(self, key: jax.Array) -> Table:
         players = self.rules.players
-        round_ = self._deal(jnp.int32(0), jnp.ones(players, bool), jax.random.uniform(key, (players,)))
+        luck = jax.random.uniform(key, (players + self.rules.has_devil,))
+        round_ = self._deal(jnp.int32(0), jnp.ones(players, bool), luck)
         state = State(jnp.full(players, self.rules.penalty.chambers, jnp.int32), jnp.int32(0), round_)
-        return self.first_table(state, jnp.append(jnp.int32(-1), round_.hands[:, 0]), players=players)
+        return self.first_table(
+            state, jnp.append(jnp.full(self._triggers, -1), self._dealt(round_)), players=players
+        )
 
     def step(self, table: Table, action: jax.Array, key: jax.Array) -> Table:
         return select(action == CALL, self._call(table, key), self._play(table, action))
@@ -54,7 +64,7 @@ class LiarBarEngine(Engine[LiarBar]):
         round_: Round = table.state.round
         mover = (jnp.arange(self.rules.players) == table.player)[:, None]
         free_slot = jnp.arange(self.rules.hand_size) == (round_.plays > 0).sum(-1, keepdims=True)
-        hands = round_.hands - mover * cards_of(action)
+        hands = round_.hands - mover * cards_of(self.rules, action)
         plays = jnp.where(mover & free_slot, action, round_.plays)
         state = table.state._replace(round=Round(round_.opener, hands, plays, table.player, action))
         return table.quietly(state, next_seat(hands.sum(-1) > 0, table.player + 1))
@@ -62,15 +72,18 @@ class LiarBarEngine(Engine[LiarBar]):
     def _call(self, table: Table, key: jax.Array) -> Table:
         rules, penalty = self.rules, self.rules.penalty
         chambers, rounds, round_ = table.state
-        luck = jax.random.uniform(key, (rules.players + 1,))
-        loser = jnp.where(cards_of(round_.last_action)[1] > 0, round_.last_seat, table.player)
-        lost = jnp.arange(rules.players) == loser
-        fired = luck[0] * chambers[loser] < 1
+        luck = jax.random.uniform(key, (self._triggers + rules.players + rules.has_devil,))
+        seats, devil = jnp.arange(rules.players), rules.has_devil and round_.last_action == DEVIL
+        loser = jnp.where(cards_of(rules, round_.last_action)[1] > 0, round_.last_seat, table.player)
+        lost = jnp.where(devil, round_.hands.any(-1) & (seats != round_.last_seat), seats == loser)
+        fired = luck[: self._triggers] * chambers < 1
         chambers = jnp.where(lost, jnp.where(fired, 0, chambers - penalty.spent), chambers)
         alive = chambers > 0
         undecided = (alive.sum() > 1) & penalty.pulled
         done = ~undecided | (rounds + 1 == penalty.max_rounds)
-        round_ = self._deal(next_seat(alive, loser + (rules.opener == "next")), alive, luck[1:])
+        opener = next_seat(alive, jnp.where(devil, round_.last_seat, loser + (rules.opener == "next")))
+        round_ = self._deal(opener, alive, luck[self._triggers :])
+        pulls = jnp.where(lost & penalty.pulled, fired, -1)
         return Table(
             state=State(chambers, rounds + 1, round_),
             player=round_.opener,
@@ -81,7 +94,8 @@ class LiarBarEngine(Engine[LiarBar]):
             rewards=done * alive / alive.sum(),
             events=(lost & penalty.pulled)[:, None].astype(jnp.float32),
             chance=jnp.append(
-                jnp.where(penalty.pulled, fired, -1), jnp.where(alive & ~done, round_.hands[:, 0], -1)
+                from_seat(pulls, table.player) if rules.has_devil else pulls.max(),
+                jnp.where(alive & ~done, self._dealt(round_), -1),
             ),
         )
 
@@ -95,7 +109,17 @@ class LiarBarEngine(Engine[LiarBar]):
             hands_gone, real_gone = hands_gone + alive[seat], real_gone + reals[-1]
         real = jnp.stack(reals)
         hands = jnp.stack([real, alive * size - real], axis=-1)
+        if self.rules.has_devil:
+            place = (luck[-1] * self.rules.real_cards).astype(jnp.int32)  # Its place among the real cards.
+            devil = (
+                (real.cumsum() - real <= place) & (place < real.cumsum()) & (alive.sum() >= FEWEST_FOR_DEVIL)
+            )
+            hands = jnp.stack([real - devil, hands[:, 1], devil], axis=-1)
         return Round(opener, hands, jnp.zeros((len(alive), size), jnp.int32), opener, jnp.int32(CALL))
+
+    def _dealt(self, round_: Round) -> jax.Array:
+        """[players]: the chance outcomes of a deal."""
+        return round_.hands[:, 0] + (self.rules.hand_size + 1) * round_.hands[:, 2:].sum(-1)
 
     def observe(self, table: Table) -> Observation:
         chambers, _, round_ = table.state
@@ -103,9 +127,10 @@ class LiarBarEngine(Engine[LiarBar]):
 
     def legal(self, table: Table) -> jax.Array:
         round_: Round = table.state.round
+        actions = jnp.arange(self.rules.num_actions)
         alone = (round_.hands.sum(-1) > 0).sum() == 1
-        fits = (np.array(PLAYS) <= round_.hands[table.player]).all(-1)
-        return jnp.where(ACTIONS == CALL, round_.last_action != CALL, fits & ~alone)
+        fits = (cards_of(self.rules, actions) <= round_.hands[table.player]).all(-1)
+        return jnp.where(actions == CALL, round_.last_action != CALL, fits & ~alone)
 
 
 def observe(
@@ -120,11 +145,11 @@ def observe(
         "opener": one_hot((round_.opener - seat) % players, players),
         "turn": one_hot(0, players),
         "cards": one_hot(hands.sum(-1), counts),
-        "plays": one_hot(cards_of(plays).sum(-1) - 1, MAX_PLAY),
-        "last_play": one_hot(cards_of(round_.last_action).sum() - 1, MAX_PLAY),
-        "hand": one_hot(hands[0], counts),
-        "own_plays": one_hot(plays[0] - 1, len(PLAYS) - 1),
-    }
+        "plays": one_hot(cards_of(rules, plays).sum(-1) - 1, MAX_PLAY),
+        "last_play": one_hot(cards_of(rules, round_.last_action).sum() - 1, MAX_PLAY),
+        "hand": one_hot(hands[0, :2], counts),
+        "own_plays": one_hot(plays[0] - 1, rules.num_actions - 1),
+    } | ({"devil": hands[0, 2:].astype(jnp.float32)} if rules.has_devil else {})
 
 
 @functools.cache
@@ -133,7 +158,7 @@ def _deal_thresholds(rules: LiarBar) -> np.ndarray:
     size = rules.hand_size
     odds = np.zeros((rules.players, rules.real_cards + 1, size + 1))
     for hands, real in np.ndindex(odds.shape[:2]):
-        deck = cards.without(rules.deck, Cards(real, hands * size - real))
+        deck = Cards(rules.real_cards - real, rules.fake_cards - (hands * size - real))
         for count, chance in cards.hand_odds(deck, size) if min(deck) >= 0 else ():
             odds[hands, real, count] = chance
     return odds.cumsum(-1)[..., :-1].astype(np.float32)

@@ -5,7 +5,7 @@ import functools
 from games.core.kit import RANDOM, Abstraction, Bot, Kit, flatten
 from games.liar_bar import bots, encodings, rewards
 from games.liar_bar.engine import LiarBarEngine
-from games.liar_bar.rounds import LiarBarMatch
+from games.liar_bar.match import LiarBarMatch
 from games.liar_bar.rules import LiarBar
 from games.liar_bar.shipped import best
 

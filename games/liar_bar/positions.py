@@ -12,7 +12,8 @@ from games.core.rules import seats_from
 from games.core.typed import counted
 from games.liar_bar import ranks
 from games.liar_bar.cards import MAX_PLAY
-from games.liar_bar.rounds import LiarBarMatch, private_state
+from games.liar_bar.match import LiarBarMatch
+from games.liar_bar.rounds import private_state
 from games.liar_bar.rules import LiarBar
 
 _OUT = ("x", "out", "dead")
@@ -108,11 +109,11 @@ def own_decision(
             f"You were dealt {counted(rules.hand_size, 'card')} and have played {len(played)}, so you hold "
             f"{turn.held}, not {len(hand)}."
         )
-    deck = collections.Counter(ranks.deck(rules.deck, table))
+    deck = collections.Counter(ranks.deck(rules.stock(2), table))
     for rank, count in collections.Counter([*hand, *played]).items():
         if count > deck[rank]:
             raise InputError(f"The deck has {counted(deck[rank], ranks.NAMES[rank])}, not {count}.")
-    private = private_state(played=ranks.split(played, table).real, held=ranks.split(hand, table).real)
+    private = private_state(played=ranks.split(played, table), held=ranks.split(hand, table))
     return Decision(turn.standing, turn.signs, private)
 
 

@@ -1,47 +1,46 @@
-"""Liar's Bar as the exact solver sees it."""
-
-from __future__ import annotations
+"""A round of Liar's Bar as the exact solver sees it."""
 
 import dataclasses
 import functools
+import itertools
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from games.core.rounds import Decision, Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
+from games.core.rounds import Decision, Move, RoundModel
 from games.core.rules import seats_from
 from games.liar_bar import cards
-from games.liar_bar.cards import CALL, MAX_PLAY, PLAYS, Cards
-from games.liar_bar.rules import FIRES, LiarBar, State, pull_odds, survivors_share
+from games.liar_bar.cards import CALL, MAX_PLAY, NOTHING, PLAYS, Cards
+from games.liar_bar.rules import State
 
-# Only `observe` and `locate` load JAX, which takes longer than all the rest of a piece of advice.
-if TYPE_CHECKING:
-    import jax
+# A private state's digits in this base are the Devil played, the Devil held, and the same for real cards.
+BASE = 8
 
-    from games.core.engine import Observation
-
-# A private state is (real cards played) * _BASE + (real cards held). At the deal it is the real cards dealt.
-_BASE = 8
+HONEST, LIE, DEVIL_SHOWN = range(3)  # What a call can expose.
 
 
-def private_state(*, played: int, held: int) -> int:
-    return played * _BASE + held
+def private_state(*, played: Cards, held: Cards) -> int:
+    return ((played.devil * BASE + held.devil) * BASE + played.real) * BASE + held.real
 
 
-def real_cards(private: int) -> tuple[int, int]:
-    """How many were played, and how many are held."""
-    return divmod(private, _BASE)
+def own_cards(private: int, *, dealt: int, held: int) -> tuple[Cards, Cards]:
+    """The cards played and the cards held, by a seat that was `dealt` so many and has so many left."""
+    real_held, real_played, devil_held, devil_played = (private // BASE**digit % BASE for digit in range(4))
+    return (
+        Cards(real_played, dealt - held - real_played - devil_played, devil_played),
+        Cards(real_held, held - real_held - devil_held, devil_held),
+    )
 
 
 def decision_at(state: State) -> Decision:
     opener, _, hands, turn, plays, _ = state.round
-    played = sum(put.real for seat, put in plays if seat == turn)
+    played = cards.together(*(put for seat, put in plays if seat == turn))
     return Decision(
         standing=tuple(state.chambers[seat] for seat in seats_from(opener, len(hands))),
         signs=tuple(put.size for _, put in plays),
-        private=private_state(played=played, held=hands[turn].real),
+        private=private_state(played=played, held=hands[turn]),
     )
 
 
@@ -52,13 +51,18 @@ class Situation(NamedTuple):
     called: bool = False
 
 
+class Outcome(NamedTuple):
+    losers: tuple[int, ...]
+    devil: int | None = None  # Who played it, if it was called.
+
+
 @dataclasses.dataclass(frozen=True)
 class LiarBarRound(RoundModel[Situation]):
-    """A move's sign is its number of cards, a tally the real cards dealt, and an outcome the loser."""
+    """A move's sign is its number of cards, and a tally numbers the real cards and the Devil dealt."""
 
     players: int
     hand_size: int
-    deck: Cards
+    stock: Cards
 
     @property
     def seats(self) -> int:
@@ -69,10 +73,9 @@ class LiarBarRound(RoundModel[Situation]):
         return Situation((self.hand_size,) * self.players, 0)
 
     def deal(self, seat: int) -> Mapping[int, float]:
-        size = self.hand_size
         return {
-            real: math.comb(size, real) * _tossed(self.deck, size, real)
-            for real, _ in cards.hand_odds(self.deck, size)
+            private_state(played=NOTHING, held=hand): _orders(hand) * _tossed(self.stock, hand)
+            for hand in _hands(self)
         }
 
     def actor(self, situation: Situation) -> int | None:
@@ -98,118 +101,93 @@ class LiarBarRound(RoundModel[Situation]):
         return Situation(held, next(seat for seat in seats_from(turn + 1, self.players) if held[seat]), turn)
 
     def tallies(self, showdown: Situation, seat: int) -> Sequence[int]:
-        return _real_cards_dealt(self, showdown.held[seat])
+        return _tallies(self, showdown.held[seat])
+
+    def add(self, tally: int, other: int) -> int | None:
+        counts = self.stock.real + 1
+        return tally + other if tally % counts + other % counts < counts else None
 
     def odds(self, showdown: Situation) -> np.ndarray:
-        return _odds(self, showdown.turn, showdown.accused)
+        held, caller, accused, _ = showdown
+        assert accused is not None
+        return _odds(self, caller, accused, cards.caught_by_devil(held, accused, caller))
+
+    @functools.cached_property
+    def outcomes(self) -> list[Outcome]:
+        """That a seat loses alone, for each; then every volley that the Devil can bring."""
+        seats = range(self.players)
+        return [Outcome((seat,)) for seat in seats] + [
+            Outcome(losers, devil)
+            for devil in (seats if self.stock.devil else ())
+            for count in range(1, self.players)
+            for losers in itertools.combinations((seat for seat in seats if seat != devil), count)
+        ]
+
+
+def _hands(round_: LiarBarRound) -> list[Cards]:
+    size = round_.hand_size
+    return [cards.hand_of(outcome, size) for outcome, _ in cards.hand_odds(round_.stock, size)]
 
 
 @functools.cache
 def _privates(round_: LiarBarRound, held: int) -> tuple[int, ...]:
-    possible = round_.deal(0)
-    splits = np.ndindex(round_.hand_size - held + 1, held + 1)
     return tuple(
-        private_state(played=played, held=real) for played, real in splits if played + real in possible
+        sorted(
+            private_state(played=cards.without(dealt, kept), held=kept)
+            for dealt in _hands(round_)
+            for kept in itertools.starmap(Cards, itertools.product(*(range(count + 1) for count in dealt)))
+            if kept.size == held
+        )
     )
 
 
 @functools.cache
-def _real_cards_dealt(round_: LiarBarRound, held: int) -> tuple[int, ...]:
-    return tuple(sum(real_cards(private)) for private in _privates(round_, held))
+def _tallies(round_: LiarBarRound, held: int) -> tuple[int, ...]:
+    splits = (own_cards(private, dealt=round_.hand_size, held=held) for private in _privates(round_, held))
+    return tuple(
+        hand.real + hand.devil * (round_.stock.real + 1) for hand in itertools.starmap(cards.together, splits)
+    )
 
 
 @functools.cache
 def _moves(round_: LiarBarRound, held: int, *, opening: bool, alone: bool) -> tuple[tuple[Move, ...], ...]:
-    def from_private(private: int) -> tuple[Move, ...]:
-        played, real = real_cards(private)
-        hand = Cards(real, held - real)
-        plays = [(action, PLAYS[action]) for action in cards.options(hand, opening=opening, alone=alone)]
-        return tuple(
-            Move(
-                action, put.size, private_state(played=played + put.real, held=real - put.real), put.fake > 0
-            )
-            for action, put in plays
-        )
+    def move(played: Cards, hand: Cards, action: int) -> Move:
+        put = PLAYS[action]
+        after = private_state(played=cards.together(played, put), held=cards.without(hand, put))
+        return Move(action, put.size, after, DEVIL_SHOWN if put.devil else LIE if put.fake else HONEST)
 
-    return tuple(map(from_private, _privates(round_, held)))
+    splits = (own_cards(private, dealt=round_.hand_size, held=held) for private in _privates(round_, held))
+    return tuple(
+        tuple(move(played, hand, action) for action in cards.options(hand, opening=opening, alone=alone))
+        for played, hand in splits
+    )
 
 
-def _tossed(deck: Cards, count: int, real: int) -> float:
-    """The chance of one sequence of `count` cards, were each put back before the next is drawn."""
-    return (deck.real / deck.size) ** real * (deck.fake / deck.size) ** (count - real)
+def _orders(some: Cards) -> int:
+    """In how many orders these cards can come, if those of a kind are alike."""
+    return math.factorial(some.size) // math.prod(map(math.factorial, some))
+
+
+def _tossed(stock: Cards, some: Cards) -> float:
+    """The chance of one sequence of cards, were each put back before the next is drawn."""
+    return math.prod((there / stock.size) ** count for there, count in zip(stock, some, strict=True))
+
+
+def _drawn(stock: Cards, some: Cards) -> float:
+    """The same, with none put back."""
+    return math.prod(map(math.perm, stock, some)) / math.perm(stock.size, some.size)
 
 
 @functools.cache
-def _odds(round_: LiarBarRound, caller: int, accused: int) -> np.ndarray:
-    """`deal` treats cards as independent. This turns that into the odds of drawing from one deck."""
-    deck, dealt = round_.deck, round_.players * round_.hand_size
-    totals = range(min(deck.real, dealt) + 1)
-    drawn = [
-        math.comb(deck.size - dealt, deck.real - real) / math.comb(deck.size, deck.real) for real in totals
+def _odds(round_: LiarBarRound, caller: int, accused: int, caught: tuple[int, ...]) -> np.ndarray:
+    """`deal` treats cards as independent. This turns that into the odds of drawing from one stock."""
+    stock, size = round_.stock, round_.players * round_.hand_size
+    totals = [
+        Cards(real, size - real - devil, devil) for devil, real in np.ndindex(stock.devil + 1, stock.real + 1)
     ]
-    weight = [drawn[real] / _tossed(deck, dealt, real) for real in totals]
-    odds = np.zeros((2, len(totals), round_.players))
-    odds[0, :, caller] = odds[1, :, accused] = weight
+    weights = [_drawn(stock, dealt) / _tossed(stock, dealt) if dealt.fake >= 0 else 0 for dealt in totals]
+    odds = np.zeros((2 + stock.devil, len(totals), len(round_.outcomes)))
+    odds[HONEST, :, caller] = odds[LIE, :, accused] = weights
+    if stock.devil:
+        odds[DEVIL_SHOWN, :, round_.outcomes.index(Outcome(tuple(sorted(caught)), accused))] = weights
     return odds
-
-
-@dataclasses.dataclass(frozen=True)
-class LiarBarMatch(MatchModel):
-    """A standing is the chambers that each seat has left."""
-
-    rules: LiarBar
-
-    @property
-    def start(self) -> Standing:
-        return self.rules.initial().chambers
-
-    @property
-    def max_rounds(self) -> int:
-        return self.rules.penalty.max_rounds
-
-    def round(self, standing: Standing) -> LiarBarRound:
-        return LiarBarRound(sum(map(bool, standing)), self.rules.hand_size, self.rules.deck)
-
-    def sequels(self, standing: Standing) -> Sequence[Sequence[Sequel]]:
-        return [
-            [
-                Sequel(chance, *self.rules.after_pull(standing, loser, fired=outcome == FIRES))
-                for outcome, chance in pull_odds(chambers)
-            ]
-            for loser, chambers in enumerate(standing)
-            if chambers
-        ]
-
-    def returns(self, lives: Standing) -> Sequence[float]:
-        return survivors_share(lives)
-
-    def observe(self, like: Standing, standing: jax.Array, line: Line) -> Observation:
-        import jax.numpy as jnp
-
-        from games.liar_bar import engine
-
-        size, alive = self.rules.hand_size, jnp.array(like) > 0
-        moved = line.movers == jnp.arange(len(like))[:, None]  # [players, moves]
-        earlier = jnp.cumsum(moved, axis=-1) - 1
-        plays = jnp.stack([(moved * (earlier == nth) * line.actions).sum(-1) for nth in range(size)], axis=-1)
-        # The others get the observer's deal too: only the size of their hands shows.
-        hands = alive[:, None] * jnp.stack([line.dealt, size - line.dealt]) - engine.cards_of(plays).sum(1)
-        last = moved.sum() - 1
-        round_ = engine.Round(
-            jnp.int32(0), hands, plays, line.movers[last], jnp.maximum(line.actions[last], 0)
-        )
-        return engine.observe(self.rules, alive, standing, round_, line.seat)
-
-    def locate(self, observation: Observation) -> Place:
-        import jax.numpy as jnp
-
-        from games.core.engine import count_of, from_seat
-        from games.liar_bar import engine
-
-        opener = count_of(observation["opener"])
-        chambers = (observation["alive"] > 0) * (self.rules.penalty.chambers - count_of(observation["pulls"]))
-        # Play goes round the table, so everyone's first play comes before anyone's second.
-        sizes = from_seat(count_of(observation["plays"], first=1), opener).T.ravel()
-        played = engine.cards_of(count_of(observation["own_plays"], first=1))[:, 0].sum()
-        private = played * _BASE + count_of(observation["hand"][0])
-        return Place(from_seat(chambers, opener), jnp.where(sizes > 0, sizes, -1), private)

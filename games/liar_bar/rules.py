@@ -10,9 +10,10 @@ from typing import NamedTuple
 from games.core.errors import InputError
 from games.core.rules import CHANCE, TERMINAL, Rules, parameter, seats_from, share
 from games.liar_bar import cards
-from games.liar_bar.cards import CALL, PLAYS, Cards, Round
+from games.liar_bar.cards import CALL, DEVIL, NOTHING, PLAYS, Cards, Round
 
 BLANK, FIRES = 0, 1
+FEWEST_FOR_DEVIL = 3  # With fewer players alive, it is an ordinary real card.
 
 
 class Roulette(NamedTuple):
@@ -29,6 +30,12 @@ class State(NamedTuple):
     round: Round
     past: tuple[Round, ...] = ()
     over: bool = False
+    pulls: int = 0  # How many of the round's losers have pulled.
+
+    @property
+    def shooter(self) -> int:
+        """After a call, who pulls next."""
+        return self.round.losers[self.pulls]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,13 +52,14 @@ class LiarBar(Rules[State]):
     real_cards: int = parameter(8, range(1, 21))
     fake_cards: int = parameter(12, range(1, 21))
     max_rounds: int = parameter(100, range(1, 1001))
+    deck: str = parameter("basic", ("basic", "devil"))
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.deck.size < self.players * self.hand_size:
+        if self.stock(self.players).size < self.players * self.hand_size:
             raise InputError(
                 f"liar_bar: {self.players} hands of {self.hand_size} need real_cards + fake_cards of at "
-                f"least {self.players * self.hand_size}, not {self.deck.size}."
+                f"least {self.players * self.hand_size}, not {self.stock(self.players).size}."
             )
 
     @functools.cached_property
@@ -62,9 +70,17 @@ class LiarBar(Rules[State]):
             "off": Roulette(1, spent=0, max_rounds=1, pulled=False),
         }[self.roulette]
 
-    @functools.cached_property
-    def deck(self) -> Cards:
-        return Cards(self.real_cards, self.fake_cards)
+    @property
+    def has_devil(self) -> bool:
+        return self.deck == "devil"
+
+    def stock(self, alive: int) -> Cards:
+        """The cards that a round between so many players is dealt from."""
+        devil = int(self.has_devil and alive >= FEWEST_FOR_DEVIL)
+        return Cards(self.real_cards - devil, self.fake_cards, devil)
+
+    def stock_of(self, round_: Round) -> Cards:
+        return self.stock(len(round_.dealt) - round_.dealt.count(NOTHING))
 
     @property
     def num_players(self) -> int:
@@ -72,11 +88,11 @@ class LiarBar(Rules[State]):
 
     @property
     def num_actions(self) -> int:
-        return len(PLAYS)
+        return DEVIL + self.has_devil
 
     @property
     def num_chance_outcomes(self) -> int:
-        return self.hand_size + 1
+        return self.hand_size * (1 + self.has_devil) + 1
 
     @property
     def max_decisions(self) -> int:
@@ -85,7 +101,8 @@ class LiarBar(Rules[State]):
 
     @property
     def max_chance_nodes(self) -> int:
-        return self.penalty.max_rounds * (self.players + self.penalty.pulled)
+        pulls = self.players - 1 if self.has_devil else 1
+        return self.penalty.max_rounds * (self.players + pulls * self.penalty.pulled)
 
     def initial(self) -> State:
         return State((self.penalty.chambers,) * self.players, cards.new_round(0, (True,) * self.players))
@@ -100,42 +117,47 @@ class LiarBar(Rules[State]):
 
     def chance_outcomes(self, state: State) -> Sequence[tuple[int, float]]:
         if state.round.called:
-            return pull_odds(state.chambers[state.round.loser])
-        return cards.hand_odds(cards.without(self.deck, *state.round.hands), self.hand_size)
+            return pull_odds(state.chambers[state.shooter])
+        return cards.hand_odds(cards.without(self.stock_of(state.round), *state.round.hands), self.hand_size)
 
     def apply(self, state: State, action: int) -> State:
-        chambers, round_, past, _ = state
+        chambers, round_, past, _, pulls = state
         if round_.called:
-            return self._end_round(state, fired=action == FIRES)
+            chambers = self.after_pull(chambers, state.shooter, fired=action == FIRES)
+            state = State(chambers, round_, past, pulls=pulls + 1)
+            return state if state.pulls < len(round_.losers) else self._end_round(state)
         if None in round_.dealt:
-            return State(chambers, cards.deal(round_, Cards(action, self.hand_size - action)), past)
-        state = State(chambers, cards.act(round_, action), past)
-        return self._end_round(state, fired=True) if action == CALL and not self.penalty.pulled else state
+            return State(chambers, cards.deal(round_, cards.hand_of(action, self.hand_size)), past)
+        round_ = cards.act(round_, action)
+        if action == CALL and not self.penalty.pulled:
+            left = tuple(int(seat not in round_.losers) for seat in range(self.players))
+            return State(left, round_, over=True)
+        return State(chambers, round_, past)
 
-    def _end_round(self, state: State, *, fired: bool) -> State:
-        chambers, opener = self.after_pull(state.chambers, state.round.loser, fired=fired)
-        if opener is None or len(state.past) + 1 == self.penalty.max_rounds:
-            return State(chambers, state.round, state.past, over=True)
-        return State(
-            chambers, cards.new_round(opener, tuple(map(bool, chambers))), (*state.past, state.round)
+    def _end_round(self, state: State) -> State:
+        chambers, round_, past, _, _ = state
+        accused, shown = round_.plays[-1]
+        opener = self.next_opener(
+            chambers, accused if shown.devil else round_.losers[0], devil=shown.devil > 0
         )
+        if opener is None or len(past) + 1 == self.penalty.max_rounds:
+            return state._replace(over=True)
+        return State(chambers, cards.new_round(opener, tuple(map(bool, chambers))), (*past, round_))
 
-    def after_pull(
-        self, chambers: tuple[int, ...], loser: int, *, fired: bool
-    ) -> tuple[tuple[int, ...], int | None]:
-        """The chambers left, and who opens next unless the match is decided."""
-        left = 0 if fired else chambers[loser] - self.penalty.spent
-        chambers = (*chambers[:loser], left, *chambers[loser + 1 :])
-        living = [
-            seat for seat in seats_from(loser + (self.opener == "next"), len(chambers)) if chambers[seat]
-        ]
-        return chambers, living[0] if len(living) > 1 and self.penalty.pulled else None
+    def after_pull(self, chambers: tuple[int, ...], seat: int, *, fired: bool) -> tuple[int, ...]:
+        return (*chambers[:seat], 0 if fired else chambers[seat] - self.penalty.spent, *chambers[seat + 1 :])
+
+    def next_opener(self, chambers: tuple[int, ...], seat: int, *, devil: bool) -> int | None:
+        """Who opens after a round that `seat` lost, or won with the `devil`. None if the match is decided."""
+        first = seat + (self.opener == "next" and not devil)
+        living = [each for each in seats_from(first, len(chambers)) if chambers[each]]
+        return living[0] if len(living) > 1 and self.penalty.pulled else None
 
     def returns(self, state: State) -> Sequence[float]:
         return survivors_share(state.chambers) if state.over else (0.0,) * self.players
 
     def events(self, state: State, action: int) -> Iterable[tuple[int, str]]:
-        return [(state.round.loser, "pull")] if state.round.called else []
+        return [(state.shooter, "pull")] if state.round.called else []
 
     def capped(self, state: State) -> bool:
         return state.over and self.penalty.pulled and sum(map(bool, state.chambers)) > 1
@@ -145,17 +167,16 @@ class LiarBar(Rules[State]):
             return "call" if action == CALL else f"play {name_cards(PLAYS[action])}"
         if state.round.called:
             return "fires" if action == FIRES else "blank"
-        return f"deal {name_cards(Cards(action, self.hand_size - action))}"
+        return f"deal {name_cards(cards.hand_of(action, self.hand_size))}"
 
     def resample(self, state: State, seat: int, rng: random.Random) -> list[int]:
         history = []
         for round_, following in itertools.pairwise((*state.past, state.round)):
-            fired = following.dealt[round_.loser] == (0, 0)
-            history += [*cards.resample(round_, self.deck, seat, rng), int(fired)]
-        history += cards.resample(state.round, self.deck, seat, rng)
-        if state.over and self.penalty.pulled:
-            history.append(BLANK if state.chambers[state.round.loser] else FIRES)
-        return history
+            history += cards.resample(round_, self.stock_of(round_), seat, rng)
+            history += [FIRES if following.dealt[loser] == NOTHING else BLANK for loser in round_.losers]
+        history += cards.resample(state.round, self.stock_of(state.round), seat, rng)
+        shooters = state.round.losers[: state.pulls] if state.pulls else ()
+        return history + [BLANK if state.chambers[loser] else FIRES for loser in shooters]
 
 
 def pull_odds(chambers: int) -> tuple[tuple[int, float], ...]:
@@ -167,5 +188,5 @@ def survivors_share(chambers: Sequence[int]) -> tuple[float, ...]:
 
 
 def name_cards(some: Cards) -> str:
-    named = [f"{count} {kind}" for kind, count in zip(Cards._fields, some, strict=True) if count]
-    return " + ".join(named) or "nothing"
+    named = [f"{count} {kind}" for kind, count in (("real", some.real), ("fake", some.fake)) if count]
+    return " + ".join(named + ["Devil"] * some.devil) or "nothing"

@@ -99,7 +99,7 @@ class LiarBarTabletop(Tabletop[LiarBar, State]):
 
     def _deal(self, state: State) -> Frame:
         table = self.rng.choice(ranks.TABLE_RANKS)
-        deck = self.rng.sample(ranks.deck(self.rules.deck, table), self.rules.deck.size)
+        deck = self.rng.sample(ranks.deck(stock := self.rules.stock_of(state.round), table), stock.size)
         hand = sorted(ranks.pick(deck, state.round.hands[self.seat], table), key=list(ranks.NAMES).index)
         self._faces = _Faces(table, deck, hand)
         says = f"Round {len(state.past) + 1}: the table rank is {ranks.NAMES[table]}."
@@ -115,7 +115,7 @@ class LiarBarTabletop(Tabletop[LiarBar, State]):
         ]
 
     def _pull(self, before: State, after: State) -> list[Frame]:
-        loser, odds = before.round.loser, before.chambers[before.round.loser]
+        loser, odds = before.shooter, before.chambers[before.shooter]
         name, scene = self.names[loser], self.scene(before._replace(chambers=after.chambers))
         aim = Frame("aim", loser, f"{name} pulled the trigger, at 1 in {odds}...", self.scene(before))
         if after.chambers[loser]:

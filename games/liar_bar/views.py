@@ -4,7 +4,7 @@ import numpy as np
 
 from games.core.rules import seats_from
 from games.core.views import Layout, Slices, View, Views
-from games.liar_bar.cards import MAX_PLAY, PLAYS, Round
+from games.liar_bar.cards import MAX_PLAY, NOTHING, PLAYS, Cards, Round, outcome_of
 from games.liar_bar.rules import LiarBar, State, name_cards
 
 
@@ -53,10 +53,14 @@ class Private(View[LiarBar, State]):
     """One's hand, and what one put down in this round."""
 
     def layout(self) -> Layout:
-        return {"hand": (2, self.rules.hand_size + 1), "own_plays": (self.rules.hand_size, len(PLAYS) - 1)}
+        hand, devil = self.rules.hand_size, {"devil": (1,)} if self.rules.has_devil else {}
+        return {"hand": (2, hand + 1), "own_plays": (hand, self.rules.num_actions - 1), **devil}
 
     def write(self, out: Slices, state: State, seat: int) -> None:
-        out["hand"][(0, 1), state.round.hands[seat]] = 1
+        real, fake, devil = state.round.hands[seat]
+        out["hand"][(0, 1), (real, fake)] = 1
+        if devil:
+            out["devil"][0] = 1
         for index, cards in enumerate(cards for other, cards in state.round.plays if other == seat):
             out["own_plays"][index, PLAYS.index(cards) - 1] = 1
 
@@ -73,7 +77,7 @@ class PublicPast(View[LiarBar, State]):
             "past_alive": (rounds, players),
             "past_opener": (rounds, players),
             "past_plays": (rounds, players, self.rules.hand_size, MAX_PLAY),
-            "past_shown": (rounds, MAX_PLAY + 1),
+            "past_shown": (rounds, MAX_PLAY + 1 + self.rules.has_devil),
         }
 
     def write(self, out: Slices, state: State, seat: int) -> None:
@@ -82,7 +86,7 @@ class PublicPast(View[LiarBar, State]):
             out["past_alive"][index] = _dealt_in(round_, seat)
             out["past_opener"][index, (round_.opener - seat) % players] = 1
             _write_plays(out["past_plays"][index], round_, seat)
-            out["past_shown"][index, round_.plays[-1].cards.fake] = 1
+            out["past_shown"][index, _content(round_.plays[-1].cards)] = 1
 
     def describe(self, state: State, seat: int) -> str:
         return "\n".join(
@@ -97,14 +101,17 @@ class PrivatePast(View[LiarBar, State]):
 
     def layout(self) -> Layout:
         rounds, hand = self.rules.penalty.max_rounds, self.rules.hand_size
-        return {"past_deal": (rounds, hand + 1), "past_own_plays": (rounds, hand, MAX_PLAY + 1)}
+        return {
+            "past_deal": (rounds, self.rules.num_chance_outcomes),
+            "past_own_plays": (rounds, hand, MAX_PLAY + 1 + self.rules.has_devil),
+        }
 
     def write(self, out: Slices, state: State, seat: int) -> None:
         for index, round_ in enumerate(_called_rounds(state)):
             if (dealt := round_.dealt[seat]) and dealt.size:
-                out["past_deal"][index, dealt.real] = 1
+                out["past_deal"][index, outcome_of(dealt)] = 1
             for play, cards in enumerate(cards for other, cards in round_.plays if other == seat):
-                out["past_own_plays"][index, play, cards.fake] = 1
+                out["past_own_plays"][index, play, _content(cards)] = 1
 
     def describe(self, state: State, seat: int) -> str:
         rounds = enumerate(_called_rounds(state), 1)
@@ -119,8 +126,13 @@ def _called_rounds(state: State) -> tuple[Round, ...]:
     return (*state.past, state.round) if state.round.called else state.past
 
 
+def _content(play: Cards) -> int:
+    """Numbers the plays of one size: by their fake cards, and the Devil after them."""
+    return MAX_PLAY + 1 if play.devil else play.fake
+
+
 def _dealt_in(round_: Round, seat: int) -> list[bool]:
-    return [round_.dealt[other] != (0, 0) for other in seats_from(seat, len(round_.dealt))]
+    return [round_.dealt[other] != NOTHING for other in seats_from(seat, len(round_.dealt))]
 
 
 def _write_plays(out: np.ndarray, round_: Round, seat: int) -> None:

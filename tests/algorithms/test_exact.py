@@ -98,6 +98,13 @@ def test_line_ups(game_string, line_up, seating, expected):
     [
         pytest.param("liar_bar(players=2,chambers=2,hand_size=2,real_cards=1,fake_cards=3)", marks=slow),
         "liar_bar(players=3,chambers=1,hand_size=1,real_cards=2,fake_cards=2,opener=next)",
+        "liar_bar(deck=devil,players=3,chambers=1,hand_size=2,real_cards=1,fake_cards=5)",
+        "liar_bar(deck=devil,players=3,roulette=off,hand_size=2,real_cards=3,fake_cards=4)",
+        pytest.param(
+            "liar_bar(deck=devil,players=3,chambers=2,hand_size=1,real_cards=2,fake_cards=2,roulette=respin,"
+            "max_rounds=2,opener=next)",
+            marks=slow,
+        ),
         "liar_bar(players=2,chambers=1,hand_size=4,real_cards=3,fake_cards=6)",
         pytest.param(
             "liar_bar(players=2,chambers=2,hand_size=2,real_cards=1,fake_cards=3,roulette=respin,max_rounds=2)",
@@ -129,12 +136,14 @@ def test_agrees_with_openspiel(game_string):
     "game_string",
     [
         "liar_bar(players=3,chambers=2,hand_size=3)",
+        pytest.param("liar_bar(deck=devil,chambers=2,hand_size=2,real_cards=4,fake_cards=5)", marks=slow),
         pytest.param("liar_bar(players=3,roulette=respin,hand_size=3)", marks=slow),
     ],
 )
 def test_agrees_with_play(game_string):
     game = games.load(game_string)
-    line_up = [scrambled(game), *algorithms.load_line_up(["heuristic", "random", "random"], game)[:2]]
+    bots = ["heuristic", "random", "random"][: game.num_players() - 1]
+    line_up = [scrambled(game), *(algorithms.load_player(bot, game) for bot in bots)]
     score = algorithms.play_matches(game, line_up, matches=60_000)
     np.testing.assert_allclose(
         algorithms.exact_returns(game, line_up), score.wins / score.matches, atol=0.007

@@ -104,3 +104,37 @@ def test_the_compact_state_forgets_where_the_dead_sat_and_the_order_of_plays():
 def test_importing_the_games_loads_neither_jax_nor_numba():
     code = "import sys, games; assert not {'jax', 'numba'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+DEVILS = "liar_bar(deck=devil)"
+
+
+def test_the_devil_is_one_of_the_real_cards_while_three_are_alive():
+    odds = dict(play(DEVILS).chance_outcomes())
+    assert sum(chance for outcome, chance in odds.items() if outcome > 5) == pytest.approx(1 / 4)
+    assert odds[6 + 2] == pytest.approx(21 * 66 / 15504)
+    assert max(dict(play(DEVILS, 7).chance_outcomes())) == 5
+    last_two = play("liar_bar(deck=devil,players=3,chambers=1)", 2, 2, 2, 1, 0, 1)
+    assert last_two.chance_outcomes() == play("liar_bar").chance_outcomes()
+
+
+def test_the_devil_goes_down_alone_and_looks_like_any_card():
+    assert play(DEVILS, 10, 1, 1, 1).legal_actions() == [2, 5, 9, 10]
+    devil, other = (play(DEVILS, 7, 2, 2, 2, action) for action in (10, 2))
+    assert devil.information_state_string(1) == other.information_state_string(1)
+    assert devil.information_state_string(0) != other.information_state_string(0)
+
+
+@pytest.mark.parametrize("opener", ["loser", "next"])
+def test_a_called_devil_makes_all_who_hold_cards_pull_from_the_caller_on(opener):
+    # Seat 3 runs out of cards. Seat 0 then plays the Devil, and seat 1 calls it.
+    state = play(f"liar_bar(deck=devil,opener={opener})", 7, 2, 2, 2, 1, 1, 1, 6, 1, 1, 1, 5, 10, 0, 1, 0)
+    assert state.position.chambers == (6, 0, 5, 6)
+    for outcome in (2, 2, 2):
+        state.apply_action(outcome)
+    assert state.current_player() == 0
+
+
+def test_one_volley_can_end_the_match():
+    assert play(DEVILS, 2, 7, 2, 2, 1, 10, 0, 1, 1, 1).returns() == [0, 1, 0, 0]
+    assert play("liar_bar(deck=devil,roulette=off)", 2, 7, 2, 2, 1, 10, 0).returns() == [0, 1, 0, 0]
