@@ -107,13 +107,21 @@ class Game(pyspiel.Game):
             max_game_length=rules.max_decisions,
             **total,
         )
-        super().__init__(_game_type(rules), info, rules.parameters())
+        spelt = {
+            field.name: getattr(rules, field.name)
+            for field in dataclasses.fields(rules)
+            if not field.metadata.get("added") or getattr(rules, field.name) != field.default
+        }
+        super().__init__(_game_type(rules), info, spelt)
         self.rules = rules
         self.views = type(self).make_views(rules)
         self.root = _Node(rules, rules.initial())
         self.all_seeing = self.make_py_observer(
             pyspiel.IIGObservationType(perfect_recall=True, private_info=pyspiel.PrivateInfoType.ALL_PLAYERS)
         )
+
+    def get_parameters(self) -> dict[str, Any]:
+        return dict(sorted(self.rules.parameters().items()))
 
     def new_initial_state(self) -> State:
         return State(self)

@@ -16,9 +16,13 @@ CHANCE = -1
 TERMINAL = -4
 
 
-def parameter(default: T, allowed: range | Sequence[T]) -> T:
-    """Declares a game parameter with the values that it may take."""
-    return dataclasses.field(default=default, metadata={"allowed": allowed})
+def parameter(default: T, allowed: range | Sequence[T], *, added: bool = False) -> T:
+    """Declares a game parameter with the values that it may take.
+
+    One that was `added` after the game's first release is left out of the game string while at its default,
+    so that the strings of the older rules stay as they were.
+    """
+    return dataclasses.field(default=default, metadata={"allowed": allowed, "added": added})
 
 
 def seats_from(seat: int, players: int) -> list[int]:
