@@ -31,7 +31,9 @@ class Options(Settings):
     game: str = setting(
         "liar_bar", "A game string of liar_bar, perudo or cheat. The page offers the others too."
     )
-    opponents: tuple[str, ...] = setting(("best",), "One policy for all the other seats, or one for each.")
+    opponents: tuple[str, ...] = setting(
+        (), "One policy for all the other seats, or one for each. By default `best`, or else a bot."
+    )
     coach: str = setting("", "The policy that gives hints. By default `best`, or else the first opponent.")
     name: str = setting("you", "Your name in the records.")
     records: pathlib.Path = setting(
@@ -47,7 +49,7 @@ def _make_offer(options: Options) -> "Offer":
     game = games.load(options.game)
     check_playable(game.get_type().short_name)
     others = game.num_players() - 1
-    if len(options.opponents) not in (1, others):
+    if len(options.opponents) not in (0, 1, others):
         raise games.InputError(
             f"{games.short_string(game)} seats {others} besides you, but --opponents names "
             f"{len(options.opponents)}."
@@ -87,7 +89,7 @@ def play(given: cli.Given) -> None:
     offers = with_usual_games(offer)
     if any(options.name in line_up for each in offers for line_up in each.line_ups):
         raise games.InputError(f"{options.name!r} is the name of a policy. Choose another --name.")
-    for spec in (*options.opponents, offer.coach):
+    for spec in (*offer.line_ups[0], offer.coach):
         offer.player(spec)  # A bad spec is refused now, not in the middle of a match.
     if options.terminal:
         terminal.sit_down(offer, scorebook, options.seed)

@@ -49,9 +49,14 @@ def format_record(
     returns: Sequence[float],
     *,
     coached: bool = False,
+    replaced: Sequence[int] = (),
 ) -> str:
+    """`replaced` has the places in `actions` of the moves that were made at random for a player."""
     record = {"game": games.short_string(game), "players": players, "actions": actions, "returns": returns}
-    return json.dumps(record | ({"coached": True} if coached else {}), separators=(",", ":")) + "\n"
+    marks = {"coached": coached, "replaced": sorted(map(int, replaced))}
+    return (
+        json.dumps(record | {key: mark for key, mark in marks.items() if mark}, separators=(",", ":")) + "\n"
+    )
 
 
 def read_records(path: pathlib.Path, skip: Callable[[str], object] | None = None) -> list[Record]:

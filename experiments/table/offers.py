@@ -16,6 +16,7 @@ from algorithms.policies.specs import introduce, load_player
 from experiments.coaching.answers import load_adviser
 from games.core.tabletop import tabletop_type
 
+# Programs choose an offer by its number, so these keep their places, and a game asked for comes next.
 USUAL_GAMES = (
     "liar_bar",
     "liar_bar(players=3)",
@@ -24,6 +25,15 @@ USUAL_GAMES = (
     "perudo(players=2,dice=5)",
     "cheat",
 )
+# Rules known by a name. Add new ones at the end.
+NAMED_GAMES = {
+    "liar_bar(opener=next)": "Steam",
+    "liar_bar(players=3,opener=next)": "Steam",
+    "liar_bar(players=2,opener=next)": "Steam",
+    "liar_bar(deck=devil,opener=next)": "Steam, Devil deck",
+    "liar_bar(players=3,deck=devil,opener=next)": "Steam, Devil deck",
+    "liar_bar(players=2,deck=devil,opener=next)": "Steam, Devil deck",
+}
 
 
 class Offer:
@@ -31,6 +41,8 @@ class Offer:
 
     def __init__(self, game: pyspiel.Game, opponents: Sequence[str] = (), coach: str = "") -> None:
         self.game, self.tabletop = game, tabletop_type(game)
+        names = zip(_named(), NAMED_GAMES.values(), strict=True)
+        self.name = next((name for named, name in names if named.rules == game.rules), "")
         kit, others = games.kit(game), game.num_players() - 1
         shipped = ["best"] if kit.best else []
         asked = [tuple(opponents) * (others // len(opponents))] if opponents else []
@@ -53,9 +65,15 @@ class Offer:
 
 
 def with_usual_games(asked: Offer) -> list[Offer]:
-    """The usual games, with `asked` in its place among them or else after them."""
-    offers = {name: Offer(games.load(name)) for name in USUAL_GAMES}
-    return list((offers | {games.short_string(asked.game): asked}).values())
+    """The usual games, with `asked` in its place among them or else after them, and then the named ones."""
+    loaded = [*map(games.load, USUAL_GAMES), asked.game, *_named()]
+    by_rules = {game.rules: game for game in loaded}
+    return [asked if rules == asked.game.rules else Offer(game) for rules, game in by_rules.items()]
+
+
+@functools.cache
+def _named() -> list[pyspiel.Game]:
+    return [games.load(string) for string in NAMED_GAMES]
 
 
 def label(spec: str) -> str:

@@ -90,11 +90,11 @@ class Session:
         if not chosen.adviser:
             raise InputError("The explorer needs a solution of Liar's Bar, and these rules have none.")
         signs = positions.sizes(positions.read_plays(plays))
-        turn = positions.turn_after(chosen.game.rules, positions.read_pulls(pulls), signs)
-        positions.check_opener(chosen.game.rules, turn, "Give the opener a pull.")
+        position = positions.position_after(chosen.game.rules, positions.read_pulls(pulls), signs)
+        positions.check_opener(chosen.game.rules, position, "Give the opener a pull.")
         if self.match and self.match.offer is chosen:
             self.match.coached = True
-        return answers.every_hand(chosen.adviser, turn)
+        return answers.every_hand(chosen.adviser, position)
 
     def _check(self, ticket: str) -> None:
         if ticket != self._ticket:
@@ -128,6 +128,7 @@ def _describe(offer: Offer) -> Data:
     return {
         "game": rules.name,
         "title": offer.tabletop.title,
+        "name": offer.name,
         "string": games.short_string(offer.game),
         "parameters": rules.parameters(),
         "rules": offer.tabletop(rules, 0, [], random.Random()).how_to_play(),

@@ -23,7 +23,6 @@ _SPELLINGS = {"t": "10"} | typed.with_plurals(
 
 
 class CheatTabletop(Tabletop[Cheat, State]):
-    title = "Lie"
     how_to_move = (
         "Type the cards to play, such as `7 7` or `king 10`. Answer a claim with `accept` or `call`."
     )

@@ -3,6 +3,7 @@
 import abc
 import importlib
 import random
+import typing
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -22,7 +23,7 @@ Scene = dict[str, Any]  # Fit for JSON. It holds nothing that its seat may not s
 class Frame(NamedTuple):
     """One thing that happens at the table, and how the table then looks."""
 
-    kind: str  # deal, play, accept, call, reveal, aim, blank or fires
+    kind: str  # deal, play, accept, call, reveal, devil, aim, blank or fires
     seat: int | None  # Whom it is about.
     says: str  # In the past tense, which suits both "You" and a name.
     scene: Scene
@@ -38,8 +39,15 @@ class Conduct(NamedTuple):
 class Tabletop(abc.ABC, Generic[R, S]):
     """One seat's side of one match. `rng` settles what the rules leave open, such as the faces of cards."""
 
-    title: ClassVar[str]
+    title: ClassVar[str]  # That of the rules, unless a subclass sets its own.
     how_to_move: ClassVar[str]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for base in vars(cls).get("__orig_bases__", ()):
+            for rules_type in typing.get_args(base)[:1]:
+                if hasattr(rules_type, "title") and not hasattr(cls, "title"):
+                    cls.title = rules_type.title
 
     def __init__(self, rules: R, seat: int, names: Sequence[str], rng: random.Random) -> None:
         self.rules, self.seat, self.names, self.rng = rules, seat, names, rng
@@ -66,6 +74,14 @@ class Tabletop(abc.ABC, Generic[R, S]):
     @abc.abstractmethod
     def write_move(self, state: S, actions: Sequence[int]) -> str:
         """The inverse of `read_move`."""
+
+    def recall(self, faces: Any) -> None:
+        """Takes what was really seen of the next action, which `frames` then uses instead of `rng`."""
+        return
+
+    def situation(self, state: S) -> str:
+        """What the seat to move has to go on, in a sentence."""
+        return " ".join(self.describe(state).splitlines())
 
     def midway(self, state: S) -> bool:
         """Whether a move of several actions is under way."""

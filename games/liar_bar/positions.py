@@ -1,7 +1,7 @@
 """A position from a real game, as one of its players would type it, and what can be wrong with it."""
 
-import collections
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,9 +17,10 @@ from games.liar_bar.rounds import private_state
 from games.liar_bar.rules import LiarBar
 
 _OUT = ("x", "out", "dead")
+_OUT_OF = re.compile(r"(\w+)\s*(?:/|\bof\b|\bout of\b)\s*(\w+)")  # As the game shows pulls: 1/6.
 
 
-class Turn(NamedTuple):
+class Position(NamedTuple):
     """What everyone knows when a seat is to move. Seats count from the opener, the dead too."""
 
     standing: Standing
@@ -29,60 +30,87 @@ class Turn(NamedTuple):
     held: int  # How many cards the actor has.
 
 
-def read_pulls(text: str) -> list[int | None]:
-    """By seat; None is out."""
-    pulls = []
-    for word in re.split(r"[\s,;]+", text.strip(" ,;").casefold()):
+class Claim(list[str]):
+    """Cards typed as a play is announced, such as `2 kings`. Of another's play, it tells only the size."""
+
+
+def read_pulls(text: str, chambers: int | None = None) -> list[int | None]:
+    """By seat; None is out. Pulls written as `1/6` must be out of `chambers`, if that is given."""
+    text = unicodedata.normalize("NFKC", text).casefold().replace("\N{FRACTION SLASH}", "/")
+    totals = {typed.read_number(total) for _, total in _OUT_OF.findall(text)}
+    if None in totals or len(totals | ({chambers} if totals and chambers else set())) > 1:
+        full = chambers or LiarBar.chambers
+        raise InputError(f"Write each seat's pulls out of all its chambers, as in 1/{full}, or just as 1.")
+    words = re.findall(r"[^\s,;|()\[\]]+", _OUT_OF.sub(r"\1", text)) or [""]
+    words = [
+        "0" if word in ("no", "none") else word for word in words if word not in ("pull", "pulls", "and")
+    ]
+    for word in words:
         if word not in _OUT and typed.read_number(word) is None:
             raise InputError(
                 f"Pulls are a number for each seat, or x for one that is out, not {word[:20]!r}."
             )
-        pulls.append(typed.read_number(word))
-    return pulls
+    return [typed.read_number(word) for word in words]
 
 
 def read_plays(text: str) -> list[int | list[str]]:
-    """Each play as its number of cards, or as its ranks. Numbers alone need no commas between them."""
-    plays: list[int | list[str]] = []
-    for part in re.split("[,;]", text):
-        numbers = [number for word in typed.words(part) if (number := typed.read_number(word)) is not None]
-        if re.search(r"-\d|\d\.\d", part) or 0 < len(numbers) < len(typed.words(part)):
-            raise InputError(
-                f"Cannot read the play {part.strip()[:40]!r}. Give a whole number of cards or each card's "
-                "rank, with commas between plays: 1, K K, 2."
-            )
-        if typed.words(part):
-            plays += numbers or [ranks.read(part)]
-    return plays
+    """Each play as its number of cards, or as its faces. Numbers and claims need no commas between them."""
+    parts = re.split("[,;|>→]|\\bthen\\b", unicodedata.normalize("NFKC", text).casefold())
+    return [play for part in parts for play in _read_run(part)]
+
+
+def _read_run(text: str) -> Sequence[int | list[str]]:
+    """The plays between two commas."""
+    spaced = re.sub(r"(\d+)\s*x?", r" \1 ", text)
+    words = [word for word in typed.words(spaced) if word not in ("card", "cards", "and")]
+    numbers = [number for word in words if (number := typed.read_number(word)) is not None]
+    unclear = InputError(
+        f"Cannot read the play {text.strip()[:40]!r}. Give a whole number of cards or the cards themselves, "
+        "with commas between plays: 1, K K, 2 kings."
+    )
+    if re.search(r"-\d|\d\.\d", text):
+        raise unclear
+    if len(numbers) == len(words):
+        return numbers
+    claimed = {ranks.SPELLINGS.get(word) for word in words[1::2]}
+    if [*map(typed.read_number, words[::2])] == numbers and len(words) % 2 == 0 and len(claimed) == 1:
+        face = claimed.pop()
+        if face and 0 < min(numbers) <= max(numbers) <= typed.MOST_COUNTED:
+            return [Claim([face] * number) for number in numbers]
+    try:
+        return [ranks.read(text)]
+    except InputError as error:
+        raise (unclear if numbers else error) from None
 
 
 def sizes(plays: Sequence[int | list[str]]) -> list[int]:
     return [play if isinstance(play, int) else len(play) for play in plays]
 
 
-def turn_after(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[int]) -> Turn:
-    """The turn after some plays, with `pulls` listed from the opener."""
+def position_after(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[int]) -> Position:
+    """The position after some plays, with `pulls` listed from the opener."""
     standing = _standing(rules, pulls)
     if not standing[0]:
         raise InputError("A seat that is out cannot open the round.")
     movers, held = _walk(rules, standing, signs)
     living = [seat for seat, left in enumerate(standing) if left]
-    return Turn(standing, tuple(signs), tuple(living[each] for each in movers[:-1]), living[movers[-1]], held)
+    *before, actor = (living[each] for each in movers)
+    return Position(standing, tuple(signs), tuple(before), actor, held)
 
 
-def own_turn(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[int]) -> Turn:
+def own_position(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[int]) -> Position:
     """The same, with `pulls` listed from the seat to move. Who opened follows from the plays."""
     standing = _standing(rules, pulls)
     if not standing[0]:
         raise InputError("The first of the pulls is your own, and you cannot move if you are out.")
     living = [seat for seat, left in enumerate(standing) if left]
     opener = living[-_walk(rules, standing, signs)[0][-1]]
-    return turn_after(rules, [pulls[seat] for seat in seats_from(opener, len(pulls))], signs)
+    return position_after(rules, [pulls[seat] for seat in seats_from(opener, len(pulls))], signs)
 
 
-def check_opener(rules: LiarBar, turn: Turn, remedy: str) -> None:
+def check_opener(rules: LiarBar, position: Position, remedy: str) -> None:
     """Refuses a standing that these rules never come to, though a table with other habits might."""
-    full, standing = rules.penalty.chambers, turn.standing
+    full, standing = rules.penalty.chambers, position.standing
     if rules.opener == "loser" and all(standing) and standing[0] == full > min(standing):
         raise InputError(
             f"The opener has not pulled, yet until someone is out the last to pull opens. {remedy}"
@@ -90,31 +118,39 @@ def check_opener(rules: LiarBar, turn: Turn, remedy: str) -> None:
 
 
 def own_decision(
-    rules: LiarBar, turn: Turn, plays: Sequence[int | list[str]], hand: Sequence[str], table: str
+    rules: LiarBar, position: Position, plays: Sequence[int | list[str]], hand: Sequence[str], rank: str
 ) -> Decision:
     """Adds what only the seat to move knows: its `hand`, and the ranks of its own `plays`."""
+    stock = rules.stock(alive := sum(map(bool, position.standing)))
     played: list[str] = []
-    for number, (mover, play) in enumerate(zip(turn.movers, plays, strict=True), 1):
-        if mover == turn.actor and isinstance(play, int):
+    for number, (mover, play) in enumerate(zip(position.movers, plays, strict=True), 1):
+        if mover == position.actor and isinstance(play, int):
             raise InputError(f"Play {number} was your own, so give its ranks (such as KQ) instead of {play}.")
-        if isinstance(play, list):
-            if mover != turn.actor:
+        if isinstance(play, Claim) and mover != position.actor:
+            if play[0] != rank:
                 raise InputError(
-                    f"With {sum(map(bool, turn.standing))} players in, play {number} was not yours, so you "
+                    f"Play {number} was not yours, so it claimed the table rank, {ranks.NAMES[rank]}. "
+                    "Give its number of cards."
+                )
+        elif isinstance(play, list):
+            if mover != position.actor:
+                raise InputError(
+                    f"With {alive} players in, play {number} was not yours, so you "
                     "cannot know its ranks. Give its number of cards."
                 )
+            if ranks.DEVIL in play and len(play) > 1 and stock.devil:
+                raise InputError(f"Play {number} cannot happen: the Devil can only be played alone.")
             played += play
-    if len(hand) != turn.held:
+    if len(hand) != position.held:
         raise InputError(
             f"You were dealt {counted(rules.hand_size, 'card')} and have played {len(played)}, so you hold "
-            f"{turn.held}, not {len(hand)}."
+            f"{position.held}, not {len(hand)}."
         )
-    deck = collections.Counter(ranks.deck(rules.stock(2), table))
-    for rank, count in collections.Counter([*hand, *played]).items():
-        if count > deck[rank]:
-            raise InputError(f"The deck has {counted(deck[rank], ranks.NAMES[rank])}, not {count}.")
-    private = private_state(played=ranks.split(played, table), held=ranks.split(hand, table))
-    return Decision(turn.standing, turn.signs, private)
+    if rules.has_devil and not stock.devil:
+        hand, played = ranks.tamed(hand, rank), ranks.tamed(played, rank)
+    ranks.check_in_deck([*hand, *played], stock, rank)
+    private = private_state(played=ranks.split(played, rank), held=ranks.split(hand, rank))
+    return Decision(position.standing, position.signs, private)
 
 
 def _standing(rules: LiarBar, pulls: Sequence[int | None]) -> Standing:
@@ -143,3 +179,7 @@ def _walk(rules: LiarBar, standing: Standing, signs: Sequence[int]) -> tuple[lis
         now = model.after(now, size)
         movers.append(now.turn)
     return movers, now.held[now.turn]
+
+
+Turn = Position
+own_turn, turn_after = own_position, position_after

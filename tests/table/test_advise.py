@@ -130,7 +130,7 @@ def test_a_round_that_the_wrong_seat_opens_can_be_solved_on_request(command):
         (["--pulls=0,2,1"], "last to pull opens"),
         (["--plays=4"], "1 to 3"),
         (["--plays=-1"], "whole number"),
-        (["--plays=2 kings"], "commas between plays"),
+        (["--plays=1 KK"], "commas between plays"),
         (["--plays=K"], "not yours"),
         ([DUEL, "--plays=1,1"], "Play 1 was your own"),
         ([DUEL, "--plays=3,K,3"], "only 2 left"),

@@ -28,6 +28,13 @@ def test_a_match_in_the_terminal_is_recorded(command, monkeypatch, tmp_path, gam
     assert "mix" in outcome.out
 
 
+def test_rules_with_no_best_are_played_against_a_bot(command, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("call\nD\nK\nQ\nA\nJ\n" * 99))
+    outcome = command("play", "--terminal", "--game=liar_bar(players=3,deck=devil,chambers=1)", "--seed=1")
+    assert "(heuristic)" in outcome.out
+    assert "of 1 match" in outcome.out
+
+
 def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):
     monkeypatch.setattr("sys.stdin", io.StringIO("nonsense\n"))
     outcome = command("play", "--terminal", "--game=liar_bar(players=2)", "--seed=1")
@@ -43,7 +50,7 @@ def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):
         (["--opponents=best,random"], "seats 3 besides you"),
         (["--opponents=bset"], "Did you mean 'best'"),
         (["--opponents=random", "--coach=none.npz"], "no policy file"),
-        (["--game=cheat(players=3)"], "No `best` is shipped"),
+        (["--game=cheat(players=3)", "--opponents=best"], "No `best` is shipped"),
         (["--name=random"], "name of a policy"),
         (["--name= "], "--name"),
         (["--records=notes.txt"], "not a file of match records"),

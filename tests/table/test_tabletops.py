@@ -6,12 +6,13 @@ import pytest
 
 import games
 from games import InputError
-from games.core.tabletop import tabletop_type
+from games.core.tabletop import Tabletop, tabletop_type
 
 GAMES = [
     "liar_bar",
     "liar_bar(players=3,roulette=respin,chambers=2)",
     "liar_bar(players=2,roulette=off,hand_size=2,real_cards=1,fake_cards=3)",
+    "liar_bar(deck=devil,opener=next,hand_size=2,real_cards=3,fake_cards=5)",
     "perudo",
     "perudo(players=2,dice=3,exact=false,bidding=plain)",
     "cheat(max_turns=25)",
@@ -91,6 +92,31 @@ def test_the_very_cards_that_were_picked_leave_the_hand():
     assert (scene["hand"], scene["plays"][0]["faces"]) == ([scene["table"]] * 4, ["J"])
 
 
+def test_a_called_devil_brings_a_volley():
+    # Seat 0 holds the Devil and plays it. Seat 1 calls and survives, and seat 2 does not.
+    frames = watch(games.load("liar_bar(players=3,deck=devil)"), [7, 2, 2, 10, 0, 0, 1], seat=1)[2][3:]
+    assert frames[0].says == "A had played the Devil! B and C had to pull."
+    assert frames[0].scene["plays"][0]["faces"] == ["D"]
+    assert [(frame.kind, frame.seat, frame.scene["volley"]) for frame in frames] == [
+        ("devil", 0, [1, 2]),
+        ("aim", 1, [1, 2]),
+        ("blank", 1, [2]),
+        ("aim", 2, [2]),
+        ("fires", 2, []),
+    ]
+
+
+def test_a_tabletop_has_the_title_of_its_rules_unless_it_sets_one():
+    rules = type(games.load("liar_bar").rules)
+
+    class Plain(Tabletop[rules, object]): ...
+
+    class Titled(Tabletop[rules, object]):
+        title = "Mine"
+
+    assert (Plain.title, Titled.title) == ("Liar's Bar", "Mine")
+
+
 ALL_ACES_TO_SEAT_0 = [2, 1, 0, 0, 1, 2]
 SMALL_LIE = "cheat(players=2,ranks=3,suits=2)"
 
@@ -111,6 +137,8 @@ SMALL_LIE = "cheat(players=2,ranks=3,suits=2)"
         (SMALL_LIE, ALL_ACES_TO_SEAT_0, "king", "do not hold"),
         (SMALL_LIE, ALL_ACES_TO_SEAT_0, "A A 2", "1 to 2 cards"),
         (SMALL_LIE, [*ALL_ACES_TO_SEAT_0, 0, 3], "3", "Answer the claim"),
+        ("liar_bar(players=3,deck=devil)", [7, 2, 2], "devil", [10]),
+        ("liar_bar(players=3,deck=devil)", [7, 2, 2], "D K", "played alone"),
         ("liar_bar(players=2)", [0, 0], "call", "no play to call"),
         ("liar_bar(players=2)", [0, 0], "joker", "cannot play Joker"),
         ("liar_bar(players=2)", [0, 0, 6, 1, 3], "K", "must call"),

@@ -16,7 +16,7 @@ export function moveButton(kind, label, key, enabled, act) {
 
 /**
  * A hand to pick up to `most` cards from, and the button that plays them.
- * Each card is {face, key, picture}; its key picks it, or the next like it.
+ * Each card is {face, key, picture}; its key picks it, or the next like it. One marked `alone` goes with no other.
  */
 export function cardPicker(cards, most, claim, play) {
   const picked = new Set();
@@ -28,14 +28,17 @@ export function cardPicker(cards, most, claim, play) {
       const unpicked = cards.some((other) => other.key === cards[index].key && !picked.has(other));
       each.setAttribute("aria-pressed", chosen);
       // A key goes to an unpicked card of its rank while there is room, and otherwise puts one back.
-      each.dataset.key = chosen !== (unpicked && picked.size < most) ? cards[index].key : "";
+      each.dataset.key = chosen !== (unpicked && (picked.size < most || cards[index].alone)) ? cards[index].key : "";
     });
     button.disabled = !picked.size;
     button.firstChild.textContent = picked.size ? `Claim ${claim(picked.size)}` : "Pick cards";
   }
 
   function toggle(card) {
-    if (!picked.delete(card) && picked.size < most) picked.add(card);
+    if (!picked.delete(card)) {
+      if (card.alone || [...picked].some((each) => each.alone)) picked.clear();
+      if (picked.size < most) picked.add(card);
+    }
     show();
   }
 

@@ -4,7 +4,8 @@ export const points = (chance) => (chance * 100).toFixed(1);
 
 export const counted = (count, one, many = `${one}s`) => `${count} ${count === 1 ? one : many}`;
 
-export function describeTable({ parameters, string }) {
+export function describeTable({ parameters, string, name }) {
+  if (name) return `${name}, ${parameters.players} players`;
   const others = string
     .match(/\((.*)\)/)?.[1]
     .split(",")

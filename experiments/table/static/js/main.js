@@ -73,6 +73,7 @@ async function recover(error) {
 
 async function makeChange(route, body) {
   const view = await request(route, { ticket, ...body });
+  scrollTo({ top: 0 }); // On a phone, the coach's answer has scrolled the table away.
   adopt(view);
   if (route === "new") {
     showLog([]);
@@ -117,11 +118,12 @@ const ACTIONS = {
 };
 
 for (const [id, act] of Object.entries(ACTIONS)) {
-  byId(id).addEventListener("click", (event) => {
+  byId(id).addEventListener("click", async (event) => {
     if (event.detail) event.currentTarget.blur(); // After a click with the mouse, Enter should still play.
-    act();
+    await loaded;
+    if (menu && !document.querySelector("dialog[open]")) act();
   });
 }
 rememberPace();
 listenToKeys();
-load().catch(complain);
+const loaded = load().catch(complain);

@@ -8,6 +8,7 @@ const MILLISECONDS = {
   accept: 550,
   call: 1200,
   reveal: 2400,
+  devil: 3200,
   aim: 1300,
   blank: 1200,
   fires: 2000,

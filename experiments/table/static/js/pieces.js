@@ -2,7 +2,7 @@
 
 import { h, svg, times } from "./dom.js";
 
-const COURT = { K: "king", Q: "queen", J: "jack", Joker: "joker" };
+const COURT = { K: "king", Q: "queen", J: "jack", Joker: "joker", Devil: "devil" };
 
 // Where the pips of a number card go: the rows of the two outer columns, and those of the middle one.
 const PIPS = {
@@ -47,7 +47,7 @@ export function card(rank, suit, mark = "") {
     svg(
       "g",
       { transform },
-      svg("text", { x: 13, y: 23, class: `rank-${rank}` }, rank[0] === "J" ? "J" : rank),
+      svg("text", { x: 13, y: 23, class: `rank-${rank}` }, rank in COURT ? rank[0] : rank),
       art(suit, 6, 27, 14),
     );
   const attributes = {

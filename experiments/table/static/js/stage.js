@@ -4,7 +4,7 @@ import { byId, fill, h } from "./dom.js";
 import { GAMES } from "./games/index.js";
 import { portrait } from "./pieces.js";
 
-const CRIES = { accept: "Fine.", blank: "Click.", fires: "BANG!" };
+const CRIES = { accept: "Fine.", blank: "Click.", fires: "BANG!", devil: "Ha!" };
 
 function seatPlate({ match, offer }, frame, seat, acting) {
   const { scene, kind } = frame;
@@ -16,6 +16,7 @@ function seatPlate({ match, offer }, frame, seat, acting) {
     scene.seats[seat].out && "out",
     (acting ?? frame.seat) === seat && "active",
     frame.won?.[seat] && "winner",
+    scene.volley?.includes(seat) && "doomed",
   ];
   return h(
     ".seat",
@@ -41,7 +42,8 @@ export function drawStage(table, frame, { move = null, extra = null }) {
   const scene = move ? frame.scene : { ...frame.scene, may_play: 0, may_call: false, may_bid: [] };
   const own = game.own(scene, match.seat, move);
 
-  Object.assign(byId("stage").dataset, { game: offer.game, kind: frame.kind, turn: Boolean(move) });
+  const volley = Boolean(scene.volley) && frame.kind !== "rest";
+  Object.assign(byId("stage").dataset, { game: offer.game, kind: frame.kind, turn: Boolean(move), volley });
   byId("opponents").dataset.count = others.length;
   fill(
     byId("opponents"),

@@ -40,7 +40,7 @@ function withSuits(faces, keep, order) {
 
 export function status(scene, seat) {
   const { cards } = scene.seats[seat];
-  return h("span", { class: cards < 3 && "close" }, counted(cards, "card"));
+  return h("span", { class: cards < 3 && "near-win" }, counted(cards, "card"));
 }
 
 export const held = (scene, seat) => fan(scene.seats[seat].cards, 10);

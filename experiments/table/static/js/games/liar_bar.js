@@ -3,21 +3,26 @@ import { h, times } from "../dom.js";
 import { counted } from "../format.js";
 import { card, cardBack, cylinder, fan } from "../pieces.js";
 
-const NAMES = { K: "King", Q: "Queen", A: "Ace", J: "Joker" };
-const SUITS = { K: "spade", Q: "heart", A: "club", J: "star" };
+const NAMES = { K: "King", Q: "Queen", A: "Ace", J: "Joker", D: "Devil" };
+const SUITS = { K: "spade", Q: "heart", A: "club", J: "star", D: "flame" };
 const PLAYS_SHOWN = 4;
 
 export const blurb = "Play the table rank, or pretend to. The loser of a call pulls the trigger.";
 export const keys = {
-  "K Q A J": "pick a card",
+  "K Q A J D": "pick a card",
   "← → Space": "move along the hand, and pick",
   Enter: "play",
   C: "call",
 };
 export const emblem = () => [face("K"), face("J"), cylinder(6, 2)];
 
-const face = (rank, mark) => card(rank === "J" ? "Joker" : rank, SUITS[rank], mark);
-const isReal = (rank, scene) => rank === scene.table || rank === "J";
+/** A card of which only the kind was noted, real or fake, shows that word. */
+export function face(letter, mark) {
+  if (!(letter in NAMES)) return h(".card.unnamed", { class: mark }, letter);
+  return card("JD".includes(letter) ? NAMES[letter] : letter, SUITS[letter], mark);
+}
+
+const isReal = (letter, scene) => [scene.table, "J", "D", "real"].includes(letter);
 
 export function status(scene, seat, offer) {
   const { out, pulls } = scene.seats[seat];
@@ -35,7 +40,7 @@ function play(scene, names, { seat, size, faces }, index) {
   const latest = index === scene.plays.length - 1;
   const cards =
     latest && scene.called
-      ? faces.map((rank) => face(rank, isReal(rank, scene) ? "true" : "false"))
+      ? faces.map((letter) => face(letter, isReal(letter, scene) ? "true" : "false"))
       : times(size, () => cardBack());
   const own = faces && !(latest && scene.called) ? `: ${faces.join(" ")}` : "";
   return h(".play", { class: latest && "latest" }, h(".cards", {}, cards), h("small", {}, names[seat] + own));
@@ -52,11 +57,11 @@ export function centre(scene, names) {
 }
 
 export function own(scene, seat, move) {
-  const ranks = scene.seats[seat].out ? [] : scene.hand;
-  const cards = ranks.map((rank) => ({
-    face: rank,
-    key: rank.toLowerCase(),
-    picture: face(rank, isReal(rank, scene) ? "real" : ""),
+  const cards = (scene.seats[seat].out ? [] : scene.hand).map((letter) => ({
+    face: letter,
+    key: letter.toLowerCase(),
+    alone: letter === "D",
+    picture: face(letter, isReal(letter, scene) ? "real" : ""),
   }));
   const claim = (count) => counted(count, NAMES[scene.table]);
   const { hand, button } = cardPicker(cards, scene.may_play, claim, (picked) =>
