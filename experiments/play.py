@@ -18,7 +18,8 @@ from typing import TYPE_CHECKING
 import games
 from algorithms.support.settings import Settings, setting
 from experiments.commands import cli
-from experiments.records.format import MAX_NAME_CHARACTERS, check_appendable, is_name, tidy_name
+from experiments.records.format import MAX_NAME_CHARACTERS, is_name, tidy_name
+from experiments.records.store import check_appendable
 from experiments.table.scorebook import Scorebook
 from games.core.tabletop import check_playable
 

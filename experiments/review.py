@@ -1,13 +1,16 @@
-"""Grades match records: the win probability that each player gave away, their style, and their worst moves.
+"""Grades matches: the win probability that each player gave away, their style, and their worst moves.
 
-Losses are for Liar's Bar, which has a solution. The other games get results, bluff rates and call rates.
+It reads match records, matches typed from one seat, and the logs of liars-bar-llm, from files and folders.
+Moves are graded where the rules have a solution. Other games get results, bluff rates and call rates.
 
 Examples:
   python -m experiments.review matches.jsonl
-  python -m experiments.review matches.jsonl --worst=10 --csv=players.csv
+  python -m experiments.review matches.jsonl tonight.txt --worst=10 --csv=players.csv
+  python -m experiments.review game_records/ --html=report.html
 """
 
 import dataclasses
+import glob
 import json
 import pathlib
 from collections.abc import Sequence
@@ -16,11 +19,12 @@ from typing import Any
 import games
 from algorithms.support.progress import tell
 from algorithms.support.settings import Settings, setting
-from experiments.coaching import wording
 from experiments.commands import cli
 from experiments.files.outputs import check_new_file, still_new
-from experiments.records.format import Record, read_records
-from experiments.reports.rows import as_text, show_estimate, write_csv
+from experiments.records.format import Record
+from experiments.records.reading import Library, sum_up
+from experiments.reports import reviews
+from experiments.reports.rows import plain, write_csv
 from games.core import typed
 from games.liar_bar import shipped
 from games.liar_bar.rules import LiarBar
@@ -30,19 +34,19 @@ Data = dict[str, Any]
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Options(Settings):
-    file: pathlib.Path | None = setting(None, "The match records. The flag's name may be left out.")
-    policy: str = setting("", "The solution to grade Liar's Bar against, if not `best`.")
+    file: pathlib.Path | None = setting(
+        None, "A file or folder of matches. Without the flag's name, give several."
+    )
+    policy: str = setting("", "The solution to grade against, if not `best`.")
     worst: int = setting(3, "How many of each player's worst moves to show.", 0, 1000)
     skip_bad: bool = setting(False, "Name bad records and go on, instead of stopping at the first.")
     csv: pathlib.Path | None = setting(None, "A new file for the players' figures.")
+    html: pathlib.Path | None = setting(None, "A new file for a report, which needs no other.")
     json: bool = setting(False, "Print JSON.")
 
 
 def _review(records: Sequence[Record], options: Options) -> Data:
-    from experiments.coaching import (
-        answers,  # They load numba.
-        reviewing,  # They load numba.
-    )
+    from experiments.coaching import answers, reviewing  # They load numba.
 
     game, adviser = records[0].game, None
     if isinstance(game.rules, LiarBar) and (options.policy or shipped.best(game.rules)):
@@ -52,82 +56,59 @@ def _review(records: Sequence[Record], options: Options) -> Data:
     return reviewing.review_game(records, adviser, worst=options.worst)
 
 
+def _paths(given: cli.Given) -> list[pathlib.Path]:
+    """Patterns such as *.json are expanded here, since the shells of Windows leave them."""
+    if "file" not in given:
+        raise games.InputError("Give a file of match records: python -m experiments.review FILE.")
+    paths = [cli.convert("file", text, pathlib.Path) for text in given["file"].split("\0")]
+    return [
+        pathlib.Path(found)
+        for path in paths
+        for found in (not path.exists() and sorted(glob.glob(str(path)))) or [path]
+    ]
+
+
+def _read(paths: Sequence[pathlib.Path], options: Options) -> Library:
+    library = Library(paths, (lambda cause: tell(plain(f"skipped {cause}"))) if options.skip_bad else None)
+    if not library.records:
+        place = f"{paths[0]} holds" if len(paths) == 1 else f"These {len(paths)} paths hold"
+        causes = "; ".join(reviews.left_out(sum_up(library.omissions))[:3])
+        raise games.InputError(
+            f"{place} no match records that can be reviewed." + f" {causes}." * bool(causes)
+        )
+    return library
+
+
 def _point_out_twins(records: Sequence[Record]) -> None:
     spellings: dict[tuple[str, ...], list[str]] = {}
-    for name in dict.fromkeys(name for record in records for name in record.players):
+    for name in dict.fromkeys(record.players[seat] for record in records for seat in record.known_seats):
         spellings.setdefault(tuple(typed.words(name)), []).append(name)
     for words, names in spellings.items():
         if words and len(names) > 1:
             tell(f"note: {' and '.join(map(repr, names))} are counted as different players.")
 
 
-def _show_player(player: Data) -> Data:
-    row = {name: player[name] for name in ("player", "seats", "decisions")}
-    if player["loss"] is not None:
-        figures = (each * 100 for each in (player["loss"], *player["loss_interval"]))
-        row["points lost a decision"] = "{:.2f} ({:.2f} to {:.2f})".format(*figures)
-    rates = {"bluffs": player["bluff_rate"], "calls": player["call_rate"]}
-    shown = {name: "" if rate is None else f"{rate:.0%}" for name, rate in rates.items()}
-    return row | {"win rate": show_estimate(player["win_rate"])} | shown
-
-
-def _describe(result: Data, options: Options) -> str:
-    parts = [
-        f"{result['game']}: {result['matches']:,} matches, {result['decisions']:,} decisions; 95% intervals",
-        as_text([_show_player(player) for player in result["players"]]),
-    ]
-    if not result["graded"]:
-        return "\n\n".join(
-            [*parts, "Moves are not graded: that takes a solution of Liar's Bar for these rules."]
-        )
-    parts.append(
-        f"A point is 1% of win probability. {result['off_line']:,} decisions came after a play that the "
-        "solution all but never makes."
-    )
-    worst = [{"player": each["player"], **move} for each in result["players"] for move in each["worst"]]
-    return "\n\n".join([*parts, wording.show_mistakes(worst, "player", "line")] if options.worst else parts)
-
-
-def _csv_row(game: str, player: Data) -> Data:
-    loss = (player["loss"], *(player["loss_interval"] or (None, None)))
-    return {
-        "game": game,
-        **{
-            name: player[name] for name in ("player", "seats", "wins", "decisions", "bluff_rate", "call_rate")
-        },
-        **dict(zip(("win_rate", "win_rate_low", "win_rate_high"), player["win_rate"], strict=True)),
-        **dict(zip(("loss", "loss_low", "loss_high"), loss, strict=True)),
-    }
-
-
 def review(given: cli.Given) -> None:
     options = cli.build(Options, given)
-    if not options.file:
-        raise games.InputError("Give a file of match records: python -m experiments.review FILE.")
-    records = read_records(
-        options.file, (lambda cause: tell(f"skipped {cause}")) if options.skip_bad else None
-    )
-    if not records:
-        raise games.InputError(f"{options.file} holds no match records.")
-    if options.policy and not any(isinstance(record.game.rules, LiarBar) for record in records):
-        raise games.InputError(f"--policy grades Liar's Bar, and {options.file} has no match of that.")
-    if options.csv:
-        check_new_file(options.csv)
-    _point_out_twins(records)
+    library = _read(_paths(given), options)
+    if options.policy and not any(isinstance(record.game.rules, LiarBar) for record in library.records):
+        raise games.InputError("--policy grades Liar's Bar, and there is no match of that.")
+    for path in filter(None, (options.csv, options.html)):
+        check_new_file(path)
+    _point_out_twins(library.records)
     by_game: dict[str, list[Record]] = {}
-    for record in records:
+    for record in library.records:
         by_game.setdefault(games.short_string(record.game), []).append(record)
     results = [_review(some, options) for some in by_game.values()]
+    whole = {name: sum(each[name] for each in results) for name in ("matches", "decisions")}
+    whole |= {"games": results, "left_out": sum_up(library.omissions)}
     if options.csv:
-        write_csv(
-            still_new(options.csv),
-            [_csv_row(each["game"], player) for each in results for player in each["players"]],
-        )
-    if options.json:
-        decisions = sum(each["decisions"] for each in results)
-        print(json.dumps({"matches": len(records), "decisions": decisions, "games": results}))
-    else:
-        print("\n\n".join(_describe(result, options) for result in results))
+        write_csv(still_new(options.csv), reviews.csv_rows(whole))
+    if options.html:
+        from experiments.reports.review_page import write_review  # It loads matplotlib.
+
+        write_review(still_new(options.html), whole)
+    print(json.dumps(whole) if options.json else reviews.describe(whole))
 
 
 COMMAND = cli.Command(__doc__, {"Flags": [Options]}, argument="file")

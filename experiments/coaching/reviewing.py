@@ -1,86 +1,72 @@
 """Match records of one game, summed up by player."""
 
 import collections
-import statistics
 from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-import pyspiel
+from typing import NamedTuple
 
 import games
 from algorithms.coaching.advice import Adviser
-from algorithms.coaching.grading import Grade, grade, loss_per_decision
-from algorithms.support.intervals import wilson
+from algorithms.coaching.grading import Grade, grade
 from algorithms.support.progress import progress_bar
-from experiments.coaching import answers
+from experiments.coaching import answers, results
 from experiments.coaching.answers import Data
 from experiments.records.format import Record
-from games.core.tabletop import tabletop_type
+from games.core.accounts import Step
 from games.liar_bar.rounds import decision_at
 
 
-class _Step(NamedTuple):
-    line: int
-    player: str
-    position: Any
-    action: int
+class _Move(NamedTuple):
+    match: int
+    place: int  # Among the match's steps.
+    seat: int
+    step: Step
 
 
 def review_game(records: Sequence[Record], adviser: Adviser | None, *, worst: int) -> Data:
     """Without an adviser there are no losses, only results and style."""
-    game = records[0].game
-    steps = [
-        _Step(record.line, record.players[seat], position, action)
-        for record in records
-        for seat, position, action in record.steps()
-    ]
+    moves = [_Move(match, *each) for match, record in enumerate(records) for each in record.decisions()]
     grades: list[Grade] = []
     if adviser:
-        with progress_bar("grading", len(steps), unit="decisions") as bar:
-            grades = grade(adviser, [(decision_at(step.position), step.action) for step in steps], bar.update)
-    returns, own_steps = collections.defaultdict(list), collections.defaultdict(list)
-    for record in records:
-        for player, share in zip(record.players, record.returns, strict=True):
-            returns[player].append(share)
-    for index, step in enumerate(steps):
-        own_steps[step.player].append(index)
-    players = []
-    for player, won in returns.items():
-        own = [steps[index] for index in own_steps[player]]
-        row = {"player": player, "seats": len(won), "wins": sum(won), "win_rate": wilson(sum(won), len(won))}
-        row |= {"decisions": len(own), **_style(game, own)}
-        players.append(row | _losses(own, [grades[index] for index in own_steps[player] if grades], worst))
+        with progress_bar("grading", len(moves), unit="decisions") as bar:
+            grades = grade(
+                adviser, [(decision_at(each.step.position), each.step.action) for each in moves], bar.update
+            )
+    graded = collections.defaultdict(list)
+    for move, each in zip(moves, grades, strict=False):
+        graded[records[move.match].players[move.seat]].append((move, each))
+    conduct = results.conduct(records)
+    players = [
+        row | conduct[player] | _losses(records, graded[player], worst)
+        for player, row in results.results(records).items()
+    ]
     return {
-        "game": games.short_string(game),
+        "game": games.short_string(records[0].game),
         "matches": len(records),
-        "decisions": len(steps),
+        "unfinished": sum(all(each is None for each in record.returns) for record in records),
+        "decisions": len(moves),
+        "replaced": sum(len(record.replaced) for record in records),
         "graded": bool(adviser),
         "off_line": sum(bool(each.advice.surprises) for each in grades),
-        "players": sorted(players, key=lambda row: (row["loss"] is None, row["loss"], -row["win_rate"][0])),
+        "players": sorted(players, key=_standing),
     }
 
 
-def _style(game: pyspiel.Game, steps: Sequence[_Step]) -> Data:
-    judge = tabletop_type(game).conduct
-    conduct = [judge(game.rules, step.position, step.action) for step in steps]
-    bluffs = [each.bluffed for each in conduct if each.bluffed is not None]
-    calls = [each.called for each in conduct if each.called is not None]
-    return {
-        "bluff_rate": statistics.fmean(bluffs) if bluffs else None,
-        "call_rate": statistics.fmean(calls) if calls else None,
-    }
+def _standing(row: Data) -> tuple[bool, float, float]:
+    return row["loss"] is None, row["loss"] or 0, -(row.get("mean_return") or row["win_rate"] or [0])[0]
 
 
-def _losses(steps: Sequence[_Step], grades: Sequence[Grade], worst: int) -> Data:
-    if not grades:
-        return {"loss": None, "loss_interval": None, "worst": []}
+def _losses(records: Sequence[Record], graded: Sequence[tuple[_Move, Grade]], worst: int) -> Data:
     by_match = collections.defaultdict(list)
-    for step, each in zip(steps, grades, strict=True):
-        by_match[step.line].append(each.loss)
-    mean, *interval = loss_per_decision(list(by_match.values()))
-    mistakes = answers.mistakes([(step.position, step.action) for step in steps], grades, worst)
+    for move, each in graded:
+        by_match[move.match].append(each.loss)
+    loss, interval = results.mean_with_interval(by_match)
+    mistakes = answers.mistakes([move.step[:2] for move, _ in graded], [each for _, each in graded], worst)
+    for mistake in mistakes:
+        record = records[graded[mistake.pop("index")][0].match]
+        mistake |= {"file": record.file, "line": record.line}
     return {
-        "loss": mean,
+        "loss": loss,
         "loss_interval": interval,
-        "worst": [{"line": steps[mistake.pop("index")].line, **mistake} for mistake in mistakes],
+        "loss_by_match": [sum(each) / len(each) for each in by_match.values()],
+        "worst": mistakes,
     }

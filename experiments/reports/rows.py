@@ -15,13 +15,15 @@ def columns(rows: Sequence[Row]) -> list[str]:
     return list(dict.fromkeys(name for row in rows for name in row))
 
 
+def plain(text: str) -> str:
+    """Control characters in users' text are not passed on to the terminal."""
+    return "".join(each if each.isprintable() else "?" for each in text)
+
+
 def as_text(rows: Sequence[Row]) -> str:
-    """Aligned columns. Control characters in users' text are not passed on to the terminal."""
+    """Aligned columns."""
     names = columns(rows)
-    cells = [
-        ["".join(c if c.isprintable() else "?" for c in str(row.get(name, ""))) for name in names]
-        for row in rows
-    ]
+    cells = [[plain(str(row.get(name, ""))) for name in names] for row in rows]
     widths = [max(map(len, column)) for column in zip(names, *cells, strict=True)]
     lines = [names, ["-" * width for width in widths], *cells]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)

@@ -10,7 +10,8 @@ import pyspiel
 import games
 from algorithms.support.intervals import wilson
 from experiments.files.text_files import read_lines
-from experiments.records.format import append_record, format_record, parse_record
+from experiments.records.format import decode_line, format_record, parse_record
+from experiments.records.store import append_record
 
 
 class _Result(NamedTuple):
@@ -47,11 +48,11 @@ class Scorebook:
 def _result(line: str, name: str) -> _Result | None:
     """None for other people's matches, and for a damaged line, which should not close the table."""
     try:
-        record = parse_record(line)
+        record = parse_record(decode_line(line))
     except games.InputError:
         return None
-    if name not in record.players:
+    if name not in record.players or record.seat is not None:
         return None
-    won = record.returns[record.players.index(name)]
+    won = record.returns[record.players.index(name)] or 0.0
     opponents = sorted(player for player in record.players if player != name)
     return _Result(games.short_string(record.game), opponents, won, record.coached)

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from experiments.records.format import read_records
+from experiments.records.reading import read_records
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed.")
 expect = playwright.expect

@@ -7,7 +7,7 @@ import sys
 import httpx
 import pytest
 
-from experiments.records.format import read_records
+from experiments.records.reading import read_records
 from experiments.table.server import listen
 
 # Whatever the turn, one of these is a legal move.

@@ -8,9 +8,12 @@ import sys
 import numpy as np
 import pytest
 
+import games
 from algorithms.coaching.advice import Advice
-from algorithms.coaching.grading import loss_per_decision
-from experiments.records.format import append_record, read_records
+from experiments.coaching import results
+from experiments.records.format import Record
+from experiments.records.reading import read_records
+from experiments.records.store import append_record
 
 # Seat 0 plays a fake card, is called, and the revolver fires.
 SHORT = {"game": "liar_bar(players=2)", "players": ["Ann", "Bo"], "actions": [2, 2, 1, 0, 1]}
@@ -55,9 +58,43 @@ def test_off_the_solutions_lines_its_own_moves_cost_nothing():
     assert [off_line.loss(action) for action in range(4)] == pytest.approx([0, 0, 0, 0.3])
 
 
-def test_the_interval_counts_matches_rather_than_decisions():
-    estimate = loss_per_decision([[0.3] * 50, [0.5] * 50])
-    assert estimate == pytest.approx((0.4, 0.4 - 0.196, 0.4 + 0.196), abs=1e-4)
+def test_losses_get_an_interval_only_from_enough_matches_however_many_decisions():
+    assert results.mean_with_interval({0: [0.3] * 500, 1: [0.5] * 500}) == (pytest.approx(0.4), None)
+
+
+@pytest.mark.parametrize("matches", [1, 3, 20, 60])
+def test_the_intervals_cover_when_seats_and_decisions_of_a_match_go_together(matches):
+    rng, game, wins, losses = np.random.default_rng(matches), games.load("liar_bar"), [], []
+    for _ in range(300):
+        # A name holds two seats, and each match has its own rate of costly blunders.
+        records = [
+            Record(game, list("AABC"), [], np.eye(4)[rng.integers(4)].tolist()) for _ in range(matches)
+        ]
+        _, low, high = results.results(records)["A"]["win_rate"]
+        wins.append(low <= 0.25 <= high)
+        rates = enumerate(rng.beta(1, 9, matches))
+        by_match = {match: (rng.random(12) < rate) * rng.exponential(0.05, 12) for match, rate in rates}
+        if interval := results.mean_with_interval(by_match)[1]:
+            losses.append(interval[0] <= 0.005 <= interval[1])
+    assert np.mean(wins) >= 0.94
+    assert np.mean(losses) >= 0.94 if matches >= 20 else not losses
+
+
+def test_replaced_moves_are_counted_and_not_graded(command, tmp_path):
+    (tmp_path / "m.jsonl").write_text(json.dumps(SHORT | {"replaced": [2]}))
+    result = command("review", "m.jsonl", "--json").json
+    ann = players_of(result)["Ann"]
+    assert (result["decisions"], ann["replaced"], ann["loss"], ann["bluff_rate"]) == (1, 1, None, None)
+    assert "1 move made at random" in command("review", "m.jsonl").out
+
+
+def test_poker_is_reviewed_in_chips(command, tmp_path):
+    record = {"game": "one_card_poker", "players": ["Ann", "Bo"]}
+    lines = [json.dumps(record | {"actions": actions}) for actions in ([9, 0, 1, 1], [0, 9, 0, 0])]
+    (tmp_path / "m.jsonl").write_text("\n".join(lines))
+    ann = players_of(command("review", "m.jsonl", "--json", "--csv=p.csv").json)["Ann"]
+    assert (ann["mean_return"][0], ann["wins"], ann["decisions"]) == (0.5, 1, 2)
+    assert "chips a match" in command("review", "m.jsonl").out
 
 
 def test_each_game_of_a_mixed_file_gets_bluff_and_call_rates(command, tmp_path):
@@ -102,6 +139,7 @@ def test_files_read_the_same_however_they_were_saved(tmp_path, encoding):
         ({"actions": [2, 2, 0]}, "action 3 is 0"),
         ({"actions": [2, 2, 1]}, "not over"),
         ({"actions": [2, 2, 1, 0, 1, 0]}, "the match is over"),
+        ({"replaced": [0]}, "`replaced`"),
         ({"returns": [1, 0]}, "`returns`"),
         ({"returns": [float("nan"), 10**400]}, "`returns`"),
     ],

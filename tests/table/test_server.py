@@ -2,7 +2,7 @@ import httpx
 import pytest
 
 from algorithms.support.intervals import wilson
-from experiments.records.format import read_records
+from experiments.records.reading import read_records
 from experiments.table.server import MAX_BODY_BYTES
 
 

@@ -1,0 +1,50 @@
+"""A match as one seat saw it: its frames, and that seat's decisions in the words of the table."""
+
+import random
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from experiments.records.format import Record
+from games.core.accounts import Step
+from games.core.tabletop import Frame, Scene, Tabletop, tabletop_type
+
+
+class Turn(NamedTuple):
+    """A moment at which the seat had to move."""
+
+    step: int  # Its place among the match's steps.
+    frames_before: int
+    position: Any
+    action: int
+    scene: Scene
+    situation: str
+    moves: dict[int, str]  # Each legal action, as a person would type it.
+
+
+class Viewing:
+    """`turns` are kept only `with_turns`, which is for games whose moves are one action each."""
+
+    def __init__(self, tabletop: Tabletop, *, with_turns: bool) -> None:
+        self.tabletop, self._with_turns, self._steps = tabletop, with_turns, 0
+        self.frames: list[Frame] = []
+        self.turns: list[Turn] = []
+
+    def see(self, step: Step) -> None:
+        tabletop, rules, (position, action, faces) = self.tabletop, self.tabletop.rules, step
+        if faces is not None:
+            tabletop.recall(faces)
+        if self._with_turns and rules.player(position) == tabletop.seat:
+            moves = {each: tabletop.write_move(position, [each]) for each in rules.legal_actions(position)}
+            seen = (tabletop.scene(position), tabletop.situation(position), moves)
+            self.turns.append(Turn(self._steps, len(self.frames), position, action, *seen))
+        self.frames += tabletop.frames(position, action, rules.apply(position, action))
+        self._steps += 1
+
+
+def view(record: Record, seat: int, names: Sequence[str], *, with_turns: bool) -> Viewing:
+    """Faces that the record lacks are made up, the same each time."""
+    tabletop = tabletop_type(record.game)(record.game.rules, seat, names, random.Random(0))
+    viewing = Viewing(tabletop, with_turns=with_turns)
+    for step in record.steps:
+        viewing.see(step)
+    return viewing

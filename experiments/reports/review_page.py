@@ -1,0 +1,102 @@
+"""A review as one HTML file."""
+
+import pathlib
+import warnings
+from collections.abc import Iterator, Sequence
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from experiments.reports import charts, reviews
+from experiments.reports.pages import Section, write_page
+from experiments.reports.reviews import Data
+from experiments.reports.rows import plain
+
+MOST_DRAWN = 14  # Players in a chart. The tables have them all.
+SMOOTHING = 10  # Matches.
+
+
+def write_review(path: pathlib.Path, review: Data) -> None:
+    # The browser draws the names, so it does not matter that matplotlib's font lacks their script.
+    with mpl.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        sections = [section for result in review["games"] for section in _sections(result)]
+    if review["left_out"]:
+        sections.append(
+            Section("Left out", rows=[{"cause": line} for line in reviews.left_out(review["left_out"])])
+        )
+    write_page(path, "Match review", f"{reviews.heading(review)}.", sections)
+
+
+def _sections(result: Data) -> Iterator[Section]:
+    most_seen = sorted(result["players"], key=lambda player: -player["decisions"])[:MOST_DRAWN]
+    drawn = [player for player in result["players"] if player in most_seen]
+    remarks = " ".join([f"{reviews.heading(result)}.", *reviews.remarks_on(result)])
+    yield Section(f"Leaderboard: {result['game']}", remarks, _ranking(drawn), reviews.leaderboard(result))
+    if styled := [each for each in drawn if None not in (each["bluff_rate"], each["call_rate"])]:
+        yield Section("Styles", "How often each player bluffs and calls.", _styles(styled, drawn))
+    if followed := [each for each in drawn if len(each["loss_by_match"]) > SMOOTHING]:
+        text = f"Points lost a decision, averaged over each player's latest {SMOOTHING} matches."
+        yield Section("Over time", text, _over_time(followed, drawn))
+    if worst := reviews.worst_moves(result):
+        yield Section("Worst moves", rows=worst)
+
+
+def _label(player: Data) -> str:
+    name = plain(player["player"])
+    return name if len(name) <= 24 else f"{name[:23]}…"
+
+
+def _colour(player: Data, drawn: Sequence[Data]) -> str:
+    return charts.COLOURS[drawn.index(player) % len(charts.COLOURS)]
+
+
+def _ranking(players: Sequence[Data]) -> str:
+    losses = [each["loss"] is not None and (each["loss"], *(each["loss_interval"] or ())) for each in players]
+    panels = {"Points lost a decision": losses, "Win rate, %": [each["win_rate"] for each in players]}
+    if not (panels := {title: figures for title, figures in panels.items() if any(figures)}):
+        return ""
+    with charts.drawing(len(panels), size=(4.4, 0.9 + 0.3 * len(players))) as (figure, grid):
+        for axes, (title, estimates) in zip(grid, panels.items(), strict=True):
+            for row, estimate in enumerate(estimates):
+                if estimate:
+                    _draw_estimate(axes, row, np.array(estimate) * 100, _colour(players[row], players))
+            axes.set_yticks(range(len(players)), map(_label, players))
+            axes.set(title=title, ylim=(len(players) - 0.5, -0.5), xlim=(0, None))
+            axes.grid(axis="x", alpha=0.25)
+        return charts.to_svg(figure)
+
+
+def _draw_estimate(axes: Axes, row: int, estimate: np.ndarray, colour: str) -> None:
+    """A dot, with a line for the interval if there is one."""
+    axes.plot(estimate[1:], [row] * len(estimate[1:]), color=colour, linewidth=2.5, alpha=0.5)
+    axes.plot(estimate[0], row, "o", color=colour, clip_on=False)
+
+
+def _styles(players: Sequence[Data], drawn: Sequence[Data]) -> str:
+    with charts.drawing(1, size=(5.6, 3.8)) as (figure, (axes,)):
+        dots = [
+            axes.scatter(each["call_rate"], each["bluff_rate"], color=_colour(each, drawn), clip_on=False)
+            for each in players
+        ]
+        axes.set(xlabel="calls", ylabel="bluffs", xlim=(0, 1), ylim=(0, 1))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(PercentFormatter(1))
+        axes.grid(alpha=0.25)
+        figure.legend(dots, [_label(each) for each in players], loc="outside right upper")
+        return charts.to_svg(figure)
+
+
+def _over_time(players: Sequence[Data], drawn: Sequence[Data]) -> str:
+    with charts.drawing(1, size=(7, 3)) as (figure, (axes,)):
+        curves = []
+        for player in players:
+            means = np.convolve(player["loss_by_match"], np.full(SMOOTHING, 100 / SMOOTHING), "valid")
+            curves += axes.plot(np.arange(len(means)) + SMOOTHING, means, color=_colour(player, drawn))
+        axes.set(xlabel="matches played", ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.grid(alpha=0.25)
+        figure.legend(curves, [_label(each) for each in players], loc="outside right upper")
+        return charts.to_svg(figure)
