@@ -2,6 +2,7 @@
 
 import dataclasses
 import random
+import threading
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, ClassVar
 
@@ -77,6 +78,21 @@ class State(pyspiel.State):
     def rewards(self) -> list[float]:
         return list(self._node.rules.rewards(self._node.position))
 
+    def observation_tensor(self, player: int | None = None) -> list[float]:
+        return self._tensor(player, perfect_recall=False)
+
+    def information_state_tensor(self, player: int | None = None) -> list[float]:
+        return self._tensor(player, perfect_recall=True)
+
+    def _tensor(self, player: int | None, *, perfect_recall: bool) -> list[float]:
+        """OpenSpiel's own methods write into one observer, which all threads share."""
+        seat = self._node.player if player is None else player
+        if not 0 <= seat < self._node.rules.num_players:
+            raise pyspiel.SpielError(f"Player {seat} has no seat, and so no tensor.")
+        observer = self.get_game().own_observers.by_recall[perfect_recall]
+        observer.set_from(self, seat)
+        return observer.tensor.tolist()
+
     def resample_from_infostate(self, player: int, sampler: Callable[[], float]) -> "State":
         """A random state that `player` cannot tell from this one."""
         state = self.get_game().new_initial_state()
@@ -86,6 +102,15 @@ class State(pyspiel.State):
 
     def __str__(self) -> str:
         return self.get_game().all_seeing.string_from(self, 0)
+
+
+class _Observers(threading.local):
+    """A seat's observer without perfect recall and with it, made anew for each thread."""
+
+    def __init__(self, views: Views) -> None:
+        self.by_recall = [
+            Observer(views, pyspiel.IIGObservationType(perfect_recall=each)) for each in (False, True)
+        ]
 
 
 class Game(pyspiel.Game):
@@ -115,6 +140,7 @@ class Game(pyspiel.Game):
         super().__init__(_game_type(rules), info, spelt)
         self.rules = rules
         self.views = type(self).make_views(rules)
+        self.own_observers = _Observers(self.views)
         self.root = _Node(rules, rules.initial())
         self.all_seeing = self.make_py_observer(
             pyspiel.IIGObservationType(perfect_recall=True, private_info=pyspiel.PrivateInfoType.ALL_PLAYERS)
@@ -154,7 +180,7 @@ def _game_type(rules: Rules) -> pyspiel.GameType:
     players = ranges.get("players") or [rules.num_players]
     return pyspiel.GameType(
         short_name=rules.name,
-        long_name=rules.title,
+        long_name=f"{rules.title} {rules.subtitle}".strip(),
         dynamics=kinds.Dynamics.SEQUENTIAL,
         chance_mode=kinds.ChanceMode.EXPLICIT_STOCHASTIC,
         information=kinds.Information.IMPERFECT_INFORMATION,

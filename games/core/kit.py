@@ -46,7 +46,11 @@ class Kit:
     match: MatchModel | None = None  # For the exact solver.
 
 
-RANDOM = Bot(lambda observation, legal: uniform(legal), memory=0)
+def _at_random(observation: Observation, legal: jax.Array) -> jax.Array:
+    return uniform(legal)
+
+
+RANDOM = Bot(_at_random, memory=0)
 
 
 def flatten(observation: Observation) -> jax.Array:

@@ -18,16 +18,34 @@ if TYPE_CHECKING:
 
 TWINS: dict[str, str] = {}  # For a game of OpenSpiel's, the string of ours with the same rules.
 
-_CALL = re.compile(r"\s*(\w+)\s*(?:\(([^()]*)\))?\s*")
+# OpenSpiel's wrappers that change nothing of what a seat sees, may do, or prefers.
+TRANSPARENT = ("cached_tree", "zerosum")
+MAX_NESTING = 10
+
+_CALL = re.compile(r"\s*(\w+)\s*(?:\((.*)\))?\s*", re.DOTALL)
+
+
+def _split_arguments(text: str) -> list[str] | None:
+    """At each comma outside parentheses. None if those do not pair up."""
+    items, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if not 0 <= depth <= MAX_NESTING:
+            return None
+        if character == "," and not depth:
+            items.append("")
+        else:
+            items[-1] += character
+    return None if depth else items
 
 
 def parse_call(text: str) -> tuple[str, dict[str, str]]:
     """Splits `name(key=value, ...)`, the form of both game strings and bots with options."""
     match = _CALL.fullmatch(text)
-    if not match:
+    if not match or (items := _split_arguments(match[2] or "")) is None:
         raise InputError(f"Cannot read {text!r}; the form is name or name(parameter=value,...).")
     arguments: dict[str, str] = {}
-    for item in filter(str.strip, (match[2] or "").split(",")):
+    for item in filter(str.strip, items):
         key, equals, value = (part.strip() for part in item.partition("="))
         if not equals or key in arguments:
             raise InputError(f"Cannot read {item.strip()!r} in {text!r}; give each parameter=value once.")
@@ -36,6 +54,8 @@ def parse_call(text: str) -> tuple[str, dict[str, str]]:
 
 
 def _convert(key: str, text: str, default: Any) -> Any:
+    if isinstance(default, dict):  # The game inside a wrapper.
+        return pyspiel.game_parameters_from_string(str(load(text)))
     if isinstance(default, bool):
         return check_name(f"value of {key}", text.lower(), ("true", "false")) == "true"
     try:
@@ -67,6 +87,8 @@ def load(game_string: str) -> pyspiel.Game:
         key: _convert(key, text, defaults[check_name(f"{name} parameter", key, defaults)])
         for key, text in arguments.items()
     }
+    if isinstance(defaults.get("game"), dict) and "game" not in parameters:
+        raise InputError(f"{name} wraps another game, as in {name}(game=one_card_poker()).")
     low, high = kind.min_num_players, kind.max_num_players
     if "players" in parameters and not low <= parameters["players"] <= high:  # C++ would print an assertion.
         raise InputError(f"{name}: players must be {low} to {high}, not {parameters['players']}.")
@@ -78,13 +100,26 @@ def load(game_string: str) -> pyspiel.Game:
 
 def short_string(game: pyspiel.Game) -> str:
     """The game string without the parameters that are at their defaults."""
-    kind = game.get_type()
-    changed = [
-        f"{key}={value}"
-        for key, value in game.get_parameters().items()
-        if value != kind.parameter_specification[key]
-    ]
+    return _spell(game.get_type(), game.get_parameters())
+
+
+def _spell(kind: pyspiel.GameType, parameters: Mapping[str, Any]) -> str:
+    changed = []
+    for key, value in parameters.items():
+        if isinstance(value, dict):
+            inner = next(each for each in pyspiel.registered_games() if each.short_name == value["name"])
+            text = _spell(inner, {name: each for name, each in value.items() if name != "name"})
+            changed.append(f"{key}={text}{'' if '(' in text else '()'}")  # Or OpenSpiel reads it as text.
+        elif value != kind.parameter_specification.get(key):
+            changed.append(f"{key}={value}")
     return f"{kind.short_name}({','.join(changed)})" if changed else kind.short_name
+
+
+def unwrapped(game: pyspiel.Game) -> pyspiel.Game:
+    """The game inside any `TRANSPARENT` wrappers. Its policies serve them too."""
+    if game.get_type().short_name not in TRANSPARENT:
+        return game
+    return unwrapped(pyspiel.load_game(pyspiel.game_parameters_to_string(game.get_parameters()["game"])))
 
 
 def has_kit(game: pyspiel.Game) -> bool:

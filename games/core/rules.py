@@ -41,6 +41,7 @@ class Rules(abc.ABC, Generic[S]):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    subtitle: ClassVar[str] = ""  # Follows the title in OpenSpiel's long name.
     walkable: ClassVar[str]  # A game string small enough for OpenSpiel's full-tree code.
 
     def __post_init__(self) -> None:

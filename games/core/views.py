@@ -82,6 +82,9 @@ class Observer:
 
     def __init__(self, views: Views, kind: pyspiel.IIGObservationType) -> None:
         self._parts = _choose_parts(views, kind)
+        self._lay_out()
+
+    def _lay_out(self) -> None:
         shapes = {
             name + part.suffix: shape for part in self._parts for name, shape in part.view.layout().items()
         }
@@ -94,6 +97,12 @@ class Observer:
         self._slices = [
             {name: self.dict[name + part.suffix] for name in part.view.layout()} for part in self._parts
         ]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Copied one by one, the slices would no longer be views of the tensor.
+        self._parts = state["_parts"]
+        self._lay_out()
+        self.tensor[:] = state["tensor"]
 
     def set_from(self, state: pyspiel.State, player: int) -> None:
         self.tensor.fill(0)
