@@ -1,11 +1,13 @@
 """Opens a table in the browser, or in the terminal, to play Liar's Bar, Liar's Dice or Lie against policies.
 
-Each finished match is added to a file of match records, which `experiments.review` grades.
+Each finished match is added to a file of match records, which `experiments.review` grades. The page
+also follows a match of Liar's Bar that is played elsewhere, and replays any recorded match.
 
 Examples:
   python -m experiments.play
   python -m experiments.play --game="liar_bar(players=3)" --opponents=best,heuristic --name=Ada
   python -m experiments.play --game=perudo --terminal
+  python -m experiments.play --replay=tonight.txt
 """
 
 import contextlib
@@ -16,12 +18,15 @@ import webbrowser
 from typing import TYPE_CHECKING
 
 import games
+from algorithms.support.progress import tell
 from algorithms.support.settings import Settings, setting
 from experiments.commands import cli
-from experiments.records.format import MAX_NAME_CHARACTERS, is_name, tidy_name
+from experiments.records.format import MAX_NAME_CHARACTERS, Record, is_name, tidy_name
+from experiments.records.reading import read_records
 from experiments.records.store import check_appendable
+from experiments.reports.rows import plain
 from experiments.table.scorebook import Scorebook
-from games.core.tabletop import check_playable
+from games.core import tabletop
 
 if TYPE_CHECKING:
     from experiments.table.offers import Offer
@@ -40,6 +45,8 @@ class Options(Settings):
     records: pathlib.Path = setting(
         pathlib.Path("matches.jsonl"), "The file that finished matches are added to."
     )
+    replay: pathlib.Path | None = setting(None, "A file or folder of matches to step through in the page.")
+    trainer: bool = setting(False, "In the terminal, give a verdict after each move. The page has a switch.")
     terminal: bool = setting(False, "Play in text instead.")
     port: int = setting(8642, "The port on 127.0.0.1; 0 takes any that is free.", 0, 65_535)
     browser: bool = setting(True, "Open the page; --nobrowser only prints its address.")
@@ -48,7 +55,7 @@ class Options(Settings):
 
 def _make_offer(options: Options) -> "Offer":
     game = games.load(options.game)
-    check_playable(game.get_type().short_name)
+    tabletop.check_playable(game.get_type().short_name)
     others = game.num_players() - 1
     if len(options.opponents) not in (0, 1, others):
         raise games.InputError(
@@ -64,24 +71,36 @@ def _make_offer(options: Options) -> "Offer":
     return Offer(game, options.opponents, options.coach)
 
 
+def _read_replays(path: pathlib.Path) -> list[Record]:
+    found = read_records(path, lambda cause: tell(plain(f"skipped {cause}")))
+    if not (records := [each for each in found if each.game.rules.name in tabletop.PLAYABLE]):
+        raise games.InputError(f"{path} holds no match that can be replayed.")
+    return records
+
+
 def _serve(options: Options, offers: list["Offer"], first: "Offer", scorebook: Scorebook) -> None:
     from experiments.table import server
     from experiments.table.session import Session
 
+    records = _read_replays(options.replay) if options.replay else []
     with server.listen(options.port) as listener, contextlib.suppress(KeyboardInterrupt):
-        address = "http://{}:{}/".format(*listener.getsockname())
+        address = "http://{}:{}/".format(*listener.getsockname()) + "replay.html" * bool(records)
         print(
             f"The table is at {address} until you press Ctrl+C. Matches go to {options.records}.", flush=True
         )
         if options.browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        server.make_server(Session(offers, first, scorebook, options.seed), listener).run([listener])
+        server.make_server(Session(offers, first, scorebook, options.seed), listener, records).run([listener])
 
 
 def play(given: cli.Given) -> None:
     options = cli.build(Options, given)
-    if options.terminal and (needless := given.keys() & {"port", "browser"}):
+    if options.terminal and (needless := given.keys() & {"port", "browser", "replay"}):
         raise games.InputError(f"--terminal opens no page, so it takes no --{min(needless)}.")
+    if options.trainer and not options.terminal:
+        raise games.InputError(
+            "--trainer goes with --terminal. In the page, tick Trainer in the coach's panel."
+        )
     offer, scorebook = _make_offer(options), Scorebook(options.records, tidy_name(options.name))
 
     from experiments.table import terminal
@@ -93,7 +112,7 @@ def play(given: cli.Given) -> None:
     for spec in (*offer.line_ups[0], offer.coach):
         offer.player(spec)  # A bad spec is refused now, not in the middle of a match.
     if options.terminal:
-        terminal.sit_down(offer, scorebook, options.seed)
+        terminal.sit_down(offer, scorebook, options.seed, trainer=options.trainer)
     else:
         _serve(options, offers, offer, scorebook)
 

@@ -15,10 +15,10 @@ class Turn(NamedTuple):
     step: int  # Its place among the match's steps.
     frames_before: int
     position: Any
-    action: int
     scene: Scene
     situation: str
     moves: dict[int, str]  # Each legal action, as a person would type it.
+    action: int = -1  # The one taken, once there is one.
 
 
 class Viewing:
@@ -34,11 +34,18 @@ class Viewing:
         if faces is not None:
             tabletop.recall(faces)
         if self._with_turns and rules.player(position) == tabletop.seat:
-            moves = {each: tabletop.write_move(position, [each]) for each in rules.legal_actions(position)}
-            seen = (tabletop.scene(position), tabletop.situation(position), moves)
-            self.turns.append(Turn(self._steps, len(self.frames), position, action, *seen))
+            self.turns.append(self.turn_at(position)._replace(action=action))
         self.frames += tabletop.frames(position, action, rules.apply(position, action))
         self._steps += 1
+
+    def turn_at(self, position: Any) -> Turn:
+        """The turn that the steps seen so far have led to."""
+        tabletop = self.tabletop
+        moves = {
+            each: tabletop.write_move(position, [each]) for each in tabletop.rules.legal_actions(position)
+        }
+        seen = (tabletop.scene(position), tabletop.situation(position), moves)
+        return Turn(self._steps, len(self.frames), position, *seen)
 
 
 def view(record: Record, seat: int, names: Sequence[str], *, with_turns: bool) -> Viewing:

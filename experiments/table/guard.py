@@ -15,7 +15,7 @@ _HEADERS = {
 
 
 def refusal(status: int, reason: str) -> Response:
-    return JSONResponse({"error": reason}, status)
+    return JSONResponse({"error": reason.encode(errors="replace").decode()}, status)
 
 
 class OwnPageOnly(BaseHTTPMiddleware):

@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from open_spiel.python.observation import make_observation
@@ -10,10 +9,12 @@ from open_spiel.python.observation import make_observation
 from algorithms.coaching.advice import likeliest_moves
 from algorithms.coaching.grading import grade
 from algorithms.support.chance import draw
-from experiments.coaching import answers
+from experiments.coaching import answers, verdicts
 from experiments.coaching.answers import Data
+from experiments.coaching.viewing import Viewing
 from experiments.table.offers import Offer
 from games import InputError
+from games.core.accounts import Step
 from games.core.rules import seats_from
 from games.core.tabletop import Frame, Scene
 from games.liar_bar.rounds import decision_at
@@ -40,9 +41,9 @@ class Match:
         faces = random.Random(int(rng.integers(2**63)))
         self.tabletop = offer.tabletop(offer.game.rules, self.seat, self.names, faces)
         self.state = offer.game.new_initial_state()
-        self.frames: list[Frame] = []
+        self.viewing = Viewing(self.tabletop, with_turns=bool(offer.adviser))
+        self.frames = self.viewing.frames
         self.coached = False
-        self._own_moves: list[tuple[Any, int]] = []
         self._play_on()
 
     def _followers(self, seat: int) -> list[str]:
@@ -61,15 +62,13 @@ class Match:
         self._check_running()
         seen = len(self.frames)
         for action in self.tabletop.read_move(self.state.position, text):
-            self._own_moves.append((self.state.position, action))
             self._apply(action)
         self._play_on()
         return self.frames[seen:]
 
     def _apply(self, action: int) -> None:
-        before = self.state.position
+        self.viewing.see(Step(self.state.position, action))
         self.state.apply_action(action)
-        self.frames += self.tabletop.frames(before, action, self.state.position)
 
     def _play_on(self) -> None:
         state = self.state
@@ -90,9 +89,7 @@ class Match:
         self.coached = True
         offer, tabletop, position = self.offer, self.tabletop, self.state.position
         if offer.adviser:
-            return answers.one_hand(
-                offer.adviser, decision_at(position), lambda action: tabletop.write_move(position, [action])
-            )
+            return verdicts.hint(offer.adviser, self.viewing.turn_at(position))
         observer = make_observation(offer.game)
         observer.set_from(self.state, self.seat)
         policy = offer.policy(offer.coach, self._followers(self.seat))
@@ -103,15 +100,23 @@ class Match:
             "notes": [],
         }
 
+    def verdict(self) -> Data | None:
+        """On the person's latest move, if the game has a solution to give one."""
+        if not (self.offer.adviser and self.viewing.turns):
+            return None
+        self.coached = True
+        return verdicts.verdict(self.offer.adviser, self.viewing.turns[-1])
+
     def debrief(self) -> Data | None:
         """What the person's moves cost, if the game has a solution to say so."""
         if not self.over:
             raise InputError("The match is not over yet.")
         if not (adviser := self.offer.adviser):
             return None
-        grades = grade(adviser, [(decision_at(position), action) for position, action in self._own_moves])
+        moves = [(turn.position, turn.action) for turn in self.viewing.turns]
+        grades = grade(adviser, [(decision_at(position), action) for position, action in moves])
         return {
             "decisions": len(grades),
             "loss": sum(each.loss for each in grades),
-            "mistakes": answers.mistakes(self._own_moves, grades, MISTAKES_SHOWN),
+            "mistakes": answers.mistakes(moves, grades, MISTAKES_SHOWN),
         }

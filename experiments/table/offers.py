@@ -2,7 +2,9 @@
 
 import functools
 import pathlib
+import random
 from collections.abc import Sequence
+from typing import Any
 
 import pyspiel
 from open_spiel.python.policy import Policy
@@ -14,6 +16,7 @@ from algorithms.policies.player import Player
 from algorithms.policies.spec_text import GREEDY
 from algorithms.policies.specs import introduce, load_player
 from experiments.coaching.answers import load_adviser
+from games.core.accounts import scribes
 from games.core.tabletop import tabletop_type
 
 # Programs choose an offer by its number, so these keep their places, and a game asked for comes next.
@@ -25,11 +28,15 @@ USUAL_GAMES = (
     "perudo(players=2,dice=5)",
     "cheat",
 )
+STEAM = "Steam, next seat opens"
 # Rules known by a name. Add new ones at the end.
 NAMED_GAMES = {
-    "liar_bar(opener=next)": "Steam",
-    "liar_bar(players=3,opener=next)": "Steam",
-    "liar_bar(players=2,opener=next)": "Steam",
+    "liar_bar": "Loser opens",
+    "liar_bar(players=3)": "Loser opens",
+    "liar_bar(players=2)": "Loser opens",
+    "liar_bar(opener=next)": STEAM,
+    "liar_bar(players=3,opener=next)": STEAM,
+    "liar_bar(players=2,opener=next)": STEAM,
     "liar_bar(deck=devil,opener=next)": "Steam, Devil deck",
     "liar_bar(players=3,deck=devil,opener=next)": "Steam, Devil deck",
     "liar_bar(players=2,deck=devil,opener=next)": "Steam, Devil deck",
@@ -41,6 +48,7 @@ class Offer:
 
     def __init__(self, game: pyspiel.Game, opponents: Sequence[str] = (), coach: str = "") -> None:
         self.game, self.tabletop = game, tabletop_type(game)
+        self.scribe = scribes().get(game.rules.name)
         names = zip(_named(), NAMED_GAMES.values(), strict=True)
         self.name = next((name for named, name in names if named.rules == game.rules), "")
         kit, others = games.kit(game), game.num_players() - 1
@@ -59,6 +67,20 @@ class Offer:
     def policy(self, spec: str, followed_by: Sequence[str]) -> Policy:
         return as_spiel_policy(introduce(self.player(spec), followed_by), self.game)
 
+    def describe(self) -> dict[str, Any]:
+        rules = self.game.rules
+        return {
+            "game": rules.name,
+            "title": self.tabletop.title,
+            "name": self.name,
+            "string": games.short_string(self.game),
+            "parameters": rules.parameters(),
+            "rules": self.tabletop(rules, 0, [], random.Random()).how_to_play(),
+            "line_ups": [", ".join(map(label, dict.fromkeys(line_up))) for line_up in self.line_ups],
+            "coach": label(self.coach),
+            "follows": bool(self.scribe),
+        }
+
     @functools.cached_property
     def adviser(self) -> Adviser | None:
         return load_adviser(self.coach, self.game)
@@ -71,6 +93,13 @@ def with_usual_games(asked: Offer) -> list[Offer]:
     return [asked if rules == asked.game.rules else Offer(game) for rules, game in by_rules.items()]
 
 
+def likeliest_followed(offers: Sequence[Offer], asked: Offer) -> Offer:
+    """The rules that were asked for, unless those are the default: matches elsewhere are mostly on Steam."""
+    if asked.scribe and asked is not offers[0]:
+        return asked
+    return next((offer for offer in offers if offer.name == STEAM), asked)
+
+
 @functools.cache
 def _named() -> list[pyspiel.Game]:
     return [games.load(string) for string in NAMED_GAMES]
@@ -78,4 +107,4 @@ def _named() -> list[pyspiel.Game]:
 
 def label(spec: str) -> str:
     """A spec without the folders of its file."""
-    return GREEDY * spec.startswith(GREEDY) + pathlib.PurePath(spec.removeprefix(GREEDY)).name
+    return GREEDY * spec.startswith(GREEDY) + (pathlib.PurePath(spec.removeprefix(GREEDY)).name or spec)

@@ -10,8 +10,9 @@ import pyspiel
 import games
 from algorithms.support.intervals import wilson
 from experiments.files.text_files import read_lines
-from experiments.records.format import decode_line, format_record, parse_record
+from experiments.records.format import Record, decode_line, format_record, parse_record
 from experiments.records.store import append_record
+from games.core import tabletop
 
 
 class _Result(NamedTuple):
@@ -29,9 +30,18 @@ class Scorebook:
         record = format_record(state.get_game(), players, state.history(), state.returns(), coached=coached)
         append_record(self.path, record)
 
+    def records(self, most: int) -> list[Record]:
+        """Of the file's last lines, those that are matches of a game for people."""
+        found = ((number, _record(text)) for number, text in self._lines()[-most:])
+        return [record._replace(file=str(self.path), line=number) for number, record in found if record]
+
+    def _lines(self) -> list[tuple[int, str]]:
+        """The file is read afresh, since another table may share it."""
+        return read_lines(self.path, lenient=True) if self.path.is_file() else []
+
     def tally(self, game: pyspiel.Game, opponents: Sequence[str]) -> dict[str, Any]:
-        """Against one line-up. The file is read afresh, since another table may share it."""
-        lines = read_lines(self.path, lenient=True) if self.path.is_file() else []
+        """Against one line-up."""
+        lines = self._lines()
         wanted = (games.short_string(game), sorted(opponents))
         results = [each for _, text in lines if (each := _result(text, self.name)) and each[:2] == wanted]
         wins = sum(each.won for each in results)
@@ -44,14 +54,20 @@ class Scorebook:
         }
 
 
-@functools.cache
-def _result(line: str, name: str) -> _Result | None:
-    """None for other people's matches, and for a damaged line, which should not close the table."""
+@functools.lru_cache(maxsize=512)
+def _record(line: str) -> Record | None:
+    """None for a damaged line, which should not close the table."""
     try:
         record = parse_record(decode_line(line))
     except games.InputError:
         return None
-    if name not in record.players or record.seat is not None:
+    return record if record.game.rules.name in tabletop.PLAYABLE else None
+
+
+@functools.cache
+def _result(line: str, name: str) -> _Result | None:
+    """None for other people's matches, and those played elsewhere."""
+    if not (record := _record(line)) or name not in record.players or record.seat is not None:
         return None
     won = record.returns[record.players.index(name)] or 0.0
     opponents = sorted(player for player in record.players if player != name)

@@ -1,4 +1,4 @@
-"""The web server: static files, and a route for each method of a `Session`."""
+"""The web server: static files, and a route for each method of a `Session` and of the other pages."""
 
 import inspect
 import json
@@ -6,7 +6,8 @@ import mimetypes
 import pathlib
 import socket
 import threading
-from collections.abc import Callable
+import typing
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import uvicorn
@@ -20,8 +21,12 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from experiments.coaching.answers import Data
+from experiments.records.format import Record
+from experiments.table.following import Following
 from experiments.table.guard import HOST, OwnPageOnly, refusal
-from experiments.table.session import Session, StaleError
+from experiments.table.replays import Replays
+from experiments.table.session import Session
+from experiments.table.tickets import StaleError
 from games import InputError
 
 STATIC = pathlib.Path(__file__).parent / "static"
@@ -31,10 +36,12 @@ MAX_BODY_BYTES = 4096
 mimetypes.add_type("text/javascript", ".js")
 
 
-def make_app(session: Session, port: int) -> Starlette:
+def make_app(session: Session, port: int, records: Sequence[Record] = ()) -> Starlette:
     one_at_a_time = threading.Lock()
 
-    def route(answer: Callable[..., Data], method: str) -> Route:
+    def route(page: str, answer: Callable[..., Data]) -> Route:
+        method = "POST" if inspect.signature(answer).parameters else "GET"
+
         def alone(arguments: Data) -> Data:
             with one_at_a_time:
                 return answer(**arguments)
@@ -50,14 +57,16 @@ def make_app(session: Session, port: int) -> Starlette:
             except OSError as error:
                 return refusal(500, f"The table could not read a file: {error.strerror}.")
 
-        return Route(f"/api/{answer.__name__}", endpoint, methods=[method])
+        return Route(f"/api/{page}{answer.__name__}", endpoint, methods=[method])
 
-    posts = (session.new, session.move, session.hint, session.debrief, session.explore)
-    routes = [
-        route(session.menu, "GET"),
-        route(session.view, "GET"),
-        *(route(each, "POST") for each in posts),
-    ]
+    following, replays = Following(session.offers, session.scorebook), Replays(session, records)
+    coaching = (session.hint, session.verdict, session.debrief, session.progress, session.explore)
+    pages: dict[str, Sequence[Callable[..., Data]]] = {
+        "": (session.menu, session.view, session.new, session.move, *coaching),
+        "follow/": (following.view, following.new, following.note, following.undo, following.advice),
+        "replay/": (replays.records, replays.show),
+    }
+    routes = [route(page, answer) for page, answers in pages.items() for answer in answers]
     return Starlette(
         routes=[*routes, Mount("/", StaticFiles(directory=STATIC, html=True))],
         middleware=[Middleware(OwnPageOnly, port=port)],
@@ -78,12 +87,22 @@ async def _read_body(request: Request) -> Any:
 
 
 def _arguments(answer: Callable[..., Data], body: Any) -> Data:
-    """The body must hold exactly the parameters of `answer`, each of its annotated type."""
-    wanted = {name: each.annotation for name, each in inspect.signature(answer).parameters.items()}
-    if not isinstance(body, dict) or {name: type(value) for name, value in body.items()} != wanted:
-        fields = ", ".join(f"{name} ({kind.__name__})" for name, kind in wanted.items())
+    """The body must hold the parameters of `answer` and no others, each of its annotated type."""
+    wanted = inspect.signature(answer).parameters
+    if not (
+        isinstance(body, dict)
+        and body.keys() <= wanted.keys()
+        and all(_is_of(body.get(name, each.default), each.annotation) for name, each in wanted.items())
+    ):
+        fields = ", ".join(f"{name} ({each.annotation.__name__})" for name, each in wanted.items())
         raise InputError(f"The request must be an object of {fields}.")
     return body
+
+
+def _is_of(value: Any, kind: Any) -> bool:
+    if typing.get_origin(kind) is list:
+        return type(value) is list and all(_is_of(item, *typing.get_args(kind)) for item in value)
+    return type(value) is kind
 
 
 def listen(port: int) -> socket.socket:
@@ -96,7 +115,7 @@ def listen(port: int) -> socket.socket:
         ) from None
 
 
-def make_server(session: Session, listener: socket.socket) -> uvicorn.Server:
-    """Start it with `run([listener])`."""
-    app = make_app(session, listener.getsockname()[1])
+def make_server(session: Session, listener: socket.socket, records: Sequence[Record] = ()) -> uvicorn.Server:
+    """Start it with `run([listener])`. `records` can be replayed, besides those of the person's own file."""
+    app = make_app(session, listener.getsockname()[1], records)
     return uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="off", ws="none"))

@@ -1,29 +1,21 @@
 """One person's sitting in the browser: the match in hand, and the answer to each request."""
 
-import random
-import secrets
 from collections.abc import Sequence
-from typing import TypeVar
 
 import numpy as np
 
-import games
 from experiments.coaching import answers
 from experiments.coaching.answers import Data
 from experiments.table.match import Match
-from experiments.table.offers import Offer, label
+from experiments.table.offers import Offer, label, likeliest_followed
+from experiments.table.progress import Progress
 from experiments.table.scorebook import Scorebook
+from experiments.table.tickets import Ticket, pick
 from games import InputError
 from games.core.tabletop import Frame
 from games.liar_bar import positions
 
-T = TypeVar("T")
-
 LOG_LINES = 100
-
-
-class StaleError(InputError):
-    """The request was made from a view of the table that is out of date."""
 
 
 class Session:
@@ -33,21 +25,23 @@ class Session:
         self.offers, self.scorebook = offers, scorebook
         self.match: Match | None = None
         self._first, self._rng = first, np.random.default_rng(seed)
-        self._ticket = secrets.token_hex(8)
+        self._ticket = Ticket()
         self._tally: Data = {}
         self._trouble = ""
+        self._progress = Progress(scorebook)
 
     def menu(self) -> Data:
         return {
-            "offers": [_describe(offer) for offer in self.offers],
+            "offers": [offer.describe() for offer in self.offers],
             "first": self.offers.index(self._first),
+            "follow": self.offers.index(likeliest_followed(self.offers, self._first)),
         }
 
     def view(self) -> Data:
         if not (match := self.match):
-            return {"ticket": self._ticket, "match": None}
+            return {"ticket": self._ticket.current, "match": None}
         return {
-            "ticket": self._ticket,
+            "ticket": self._ticket.current,
             "match": {
                 "offer": self.offers.index(match.offer),
                 "line_up": match.offer.line_ups.index(tuple(match.opponents)),
@@ -66,9 +60,9 @@ class Session:
         }
 
     def new(self, *, ticket: str, offer: int, line_up: int) -> Data:
-        self._check(ticket)
-        chosen = _pick(self.offers, offer)
-        opponents = _pick(chosen.line_ups, line_up)
+        self._ticket.check(ticket)
+        chosen = pick(self.offers, offer)
+        opponents = pick(chosen.line_ups, line_up)
         tally = self.scorebook.tally(chosen.game, opponents)
         self.match = Match(chosen, opponents, self.scorebook.name, self._rng)
         self._tally, self._trouble = tally, ""
@@ -81,12 +75,19 @@ class Session:
     def hint(self, *, ticket: str) -> Data:
         return self._match(ticket).hint()
 
+    def verdict(self, *, ticket: str) -> Data:
+        return {"verdict": self._match(ticket).verdict()}
+
+    def progress(self, *, ticket: str) -> Data:
+        """Grading takes time, so each request grades one more match, and says how many are `waiting`."""
+        return self._progress.advance(self._match(ticket).offer)
+
     def debrief(self, *, ticket: str) -> Data:
         return {"debrief": self._match(ticket).debrief()}
 
     def explore(self, *, offer: int, pulls: str, plays: str) -> Data:
         """`pulls` start from the opener."""
-        chosen = _pick(self.offers, offer)
+        chosen = pick(self.offers, offer)
         if not chosen.adviser:
             raise InputError("The explorer needs a solution of Liar's Bar, and these rules have none.")
         signs = positions.sizes(positions.read_plays(plays))
@@ -96,18 +97,14 @@ class Session:
             self.match.coached = True
         return answers.every_hand(chosen.adviser, position)
 
-    def _check(self, ticket: str) -> None:
-        if ticket != self._ticket:
-            raise StaleError("The table has moved on since this page last looked.")
-
     def _match(self, ticket: str) -> Match:
-        self._check(ticket)
+        self._ticket.check(ticket)
         if not self.match:
             raise InputError("No match has been started.")
         return self.match
 
     def _changed(self, match: Match, frames: Sequence[Frame]) -> Data:
-        self._ticket = secrets.token_hex(8)
+        self._ticket.spend()
         if match.over:
             try:
                 self.scorebook.add(match.state, match.players, coached=match.coached)
@@ -115,23 +112,3 @@ class Session:
             except (OSError, InputError) as error:
                 self._trouble = f"The record file could not be updated: {error}"
         return self.view() | {"frames": [frame._asdict() for frame in frames]}
-
-
-def _pick(choices: Sequence[T], number: int) -> T:
-    if not 0 <= number < len(choices):
-        raise InputError(f"There is no choice {number}.")
-    return choices[number]
-
-
-def _describe(offer: Offer) -> Data:
-    rules = offer.game.rules
-    return {
-        "game": rules.name,
-        "title": offer.tabletop.title,
-        "name": offer.name,
-        "string": games.short_string(offer.game),
-        "parameters": rules.parameters(),
-        "rules": offer.tabletop(rules, 0, [], random.Random()).how_to_play(),
-        "line_ups": [", ".join(map(label, dict.fromkeys(line_up))) for line_up in offer.line_ups],
-        "coach": label(offer.coach),
-    }

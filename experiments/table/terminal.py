@@ -17,7 +17,7 @@ from games.core.tabletop import Frame
 PAUSE = 0.6  # Seconds between moves, where a person is watching.
 
 
-def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None) -> None:
+def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None, *, trainer: bool = False) -> None:
     """Plays matches until the person quits or the input ends."""
     rng, opponents = np.random.default_rng(seed), offer.line_ups[0]
     print(f"{offer.tabletop.title}. {offer.tabletop.how_to_move} Also: `hint`, `rules`, `quit`.")
@@ -25,7 +25,7 @@ def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None) -> None:
         match = Match(offer, opponents, scorebook.name, rng)
         seats = (f"{name} ({label(player)})" for name, player in zip(match.names, match.players, strict=True))
         print(f"\nIn order of play: {', '.join(seats)}.")
-        if not _play(match):
+        if not _play(match, trainer):
             print("You left the table. An unfinished match is not recorded.")
             return
         winners = [name for name, won in zip(match.names, match.state.returns(), strict=True) if won]
@@ -38,13 +38,15 @@ def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None) -> None:
             return
 
 
-def _play(match: Match) -> bool:
+def _play(match: Match, trainer: bool) -> bool:
     """Whether the match was played to its end."""
     _tell(match.frames)
     while not match.over:
         print(f"\n{match.tabletop.describe(match.state.position)}")
         if not _take_turn(match):
             return False
+        if trainer and (verdict := match.verdict()):
+            print(f"\nTrainer: {verdict['says']}")
     return True
 
 

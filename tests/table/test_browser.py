@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 from experiments.records.reading import read_records
+from tests.table.conftest import MARKUP
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed.")
 expect = playwright.expect
@@ -53,7 +54,7 @@ def deal(page, game=None):
 
 def fits(page):
     return page.evaluate(
-        "[...document.querySelectorAll('.seat, .card, .die, button, .panel')]"
+        "[...document.querySelectorAll('.seat, .card, .die, button, select, .panel')]"
         ".map((each) => each.getBoundingClientRect()).every((box) => box.left >= 0 && box.right <= "
         "innerWidth)"
     )
@@ -102,6 +103,50 @@ def test_the_explorer_shows_every_hand_and_warns_off_the_line(page):
     page.wait_for_selector(".answer:not([aria-busy])")
     assert "never takes this line" in page.inner_text(".answer .note")
     assert page.locator(".hands details").count() == 6
+
+
+def test_a_match_is_followed_by_a_fast_hand_and_then_replayed(page, session, address):
+    page.set_viewport_size(PHONE)
+    page.goto(f"{address}/follow.html")
+    page.select_option("[name=Rules]", "Loser opens, 2 players")
+    page.fill("[name='Next after you']", other := f"{MARKUP}!")
+    page.click("[name=start]")
+    page.wait_for_selector("[name='table K']")
+    page.keyboard.type("kkkqaj" + "o1u3")  # The deal; the other opens with one card, or rather three.
+    page.wait_for_selector("#tip button")
+    assert fits(page)
+    page.keyboard.type("kk\n" + "cb")  # Two Kings, which are called.
+    expect(page.locator("#result h2")).to_have_text("The table is yours")
+    (record,) = read_records(session.scorebook.path)
+    assert (record.players[1], record.returns[0]) == (other, 1)
+    page.click("#result a")
+    page.click("[name='Next mistake']")
+    assert f"{other} (0 pulls) had claimed 3 Kings" in page.inner_text("#verdict")
+    assert (page.locator(".graph .mistake").count(), page.locator("img").count()) == (1, 0)
+    assert fits(page)
+
+
+def test_new_match_waits_for_the_menu(page):
+    held = []
+    page.route("**/api/menu", lambda route: held.append(route))
+    with page.expect_request("**/api/menu"):
+        page.reload()
+    page.click("#open-lobby")
+    held[0].continue_()
+    page.wait_for_selector("#lobby[open]")
+
+
+def test_on_a_phone_the_next_turn_is_in_view_after_the_coach_was_asked(page):
+    page.set_viewport_size(PHONE)
+    deal(page)
+    page.check("#trainer")
+    page.click("#ask-coach")
+    page.wait_for_selector("#hint table")
+    assert page.evaluate("scrollY") > 0
+    page.keyboard.press("ArrowRight")
+    page.keyboard.type(" \n")
+    page.wait_for_selector(".verdict")
+    assert page.evaluate("scrollY") == 0
 
 
 @pytest.mark.slow

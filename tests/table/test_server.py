@@ -92,6 +92,83 @@ def test_the_other_games_are_coached_by_a_policy(client, session, game, opponent
     assert 0 < min(chances) <= max(chances) < 1.0001
 
 
+def test_released_offers_and_line_ups_keep_their_numbers(client):
+    offers = client.get("/api/menu").json()["offers"]
+    assert [each["string"] for each in offers[2:6]] == [
+        "liar_bar(players=2)",
+        "perudo",
+        "perudo(dice=5,players=2)",
+        "cheat",
+    ]
+    assert offers[0]["line_ups"][:3] == ["best", "heuristic", "random"]
+    steam = [each["parameters"] for each in offers if each["name"].startswith("Steam, ")]
+    assert {(each["deck"], each["players"], each["opener"]) for each in steam if "deck" in each} == {
+        (deck, players, "next") for deck in ("basic", "devil") for players in (2, 3, 4)
+    }
+
+
+def test_the_trainer_the_debrief_the_replay_and_the_graph_agree(client, session):
+    view, losses = start(client), []
+    assert post(client, "verdict", view).json() == {"verdict": None}
+    while not view["match"]["returns"]:
+        move = some_move(view)
+        view = post(client, "move", view, move=move).json()
+        verdict = post(client, "verdict", view).json()["verdict"]
+        assert verdict["move"][0] == move[0]
+        losses.append(verdict["loss"])
+    assert post(client, "debrief", view).json()["debrief"]["loss"] == pytest.approx(sum(losses))
+    assert sum(losses) > 0
+    (match,) = post(client, "progress", view).json()["matches"]
+    assert match["loss"] == pytest.approx(sum(losses) / len(losses))
+
+    def replay():
+        listed = client.get("/api/replay/records").json()["records"][0]
+        body = {name: listed[name] for name in ("record", "seat")}
+        return client.post("/api/replay/show", json=body).json()["stops"]
+
+    assert {stop["says"] for stop in replay()} >= {
+        each["says"] for each in view["match"]["log"] if each["kind"] != "aim"
+    }
+    start(client)  # Now the replay has only the record to go on.
+    stops = replay()
+    assert [stop["verdict"]["loss"] for stop in stops if "verdict" in stop] == pytest.approx(losses)
+    assert stops[-1]["win"] == view["match"]["returns"][view["match"]["seat"]]
+    assert client.post("/api/replay/show", json={"record": 0, "seat": 2}).status_code == 400
+
+
+def test_a_followed_match_is_saved_as_it_goes_and_can_be_undone(client, session):
+    def send(route, **fields):
+        return post(client, f"follow/{route}", client.get("/api/follow/view").json(), **fields)
+
+    def saved():
+        return [
+            (len(list(each.decisions())), each.returns[0]) for each in read_records(path) if each.seat == 0
+        ]
+
+    path = session.scorebook.path
+    for others in ([], [7], ["x" * 201], "B"):
+        assert send("new", offer=2, others=others).status_code == 400
+    assert send("new", offer=3, others=["A", "B"]).status_code == 400
+    send("new", offer=2, others=["Zoë"])
+    view = send("note", entry="K: K K Q A J").json()
+    assert not path.exists()
+    assert "King King Joker" in [move["move"] for move in send("advice").json()["hint"]["moves"]]
+    assert "cannot play" in send("note", entry="Q Q").json()["error"]
+    send("note", entry="Q")
+    assert post(client, "follow/note", view, entry="1").status_code == 409
+    assert saved() == [(1, None)]
+    finish(client, start(client))  # Another match joins the file meanwhile.
+    for entry in ("call", "bang"):
+        view = send("note", entry=entry).json()
+    assert (view["match"]["prompt"], saved()) == (None, [(1, 0)])
+    send("undo")
+    assert send("note", entry="click").json()["match"]["scene"]["seats"][0]["pulls"] == 1
+    assert (saved(), len(read_records(path))) == ([(1, None)], 2)
+    for _ in range(3):
+        send("undo")
+    assert (saved(), len(read_records(path))) == ([], 1)
+
+
 def test_the_explorer_answers_or_says_why_not(client):
     duel = client.get("/api/menu").json()["first"]
 

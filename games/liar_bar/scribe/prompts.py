@@ -50,7 +50,7 @@ def ask(due: Due, state: State, seen: Seen, players: Sequence[str], own: int) ->
                 Choice(f"{fake} fake", counted(fake, "fake"), str(fake)) for fake in range(1, MAX_PLAY + 1)
             ]
             choices = [Choice("truth", "The truth", "t"), *lies, Choice("devil", "The Devil", "d")]
-            return Prompt(f"What had {names[seen.plays[-1].seat]} played?", seen.plays[-1].seat, choices)
+            return Prompt(f"Called by {names[turn]}. What was it?", seen.plays[-1].seat, choices)
         case Due.PULL:
             seat = yet_to_pull(state, seen)[0]
             asks = f"{players[seat] if seat != own else 'You'} pulled the trigger."

@@ -1,7 +1,7 @@
 // The coach's panel.
 
 import { byId, fill, h } from "./dom.js";
-import { percent } from "./format.js";
+import { percent, points } from "./format.js";
 
 const NOTICEABLE = 0.0005;
 
@@ -23,12 +23,33 @@ export function movesTable(moves) {
   return h("table.moves", {}, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, moves.map(row)));
 }
 
-export function showHint(hint) {
+export function showHint(hint, play) {
   const lie =
     hint.lie !== null &&
     h("p.lie", {}, h("b", {}, percent(hint.lie)), "chance that the last claim was a lie");
   fill(byId("hint"), lie, movesTable(hint.moves), notes(hint.notes));
-  byId("coach").scrollIntoView({ block: "nearest", behavior: "smooth" });
+}
+
+export function tip(hint, play) {
+  const { move } = hint.moves[0];
+  return h(
+    "button.choice",
+    { "data-key": "p", onclick: () => play(move) },
+    "Coach:",
+    h("b", {}, move),
+    h("kbd", {}, "P"),
+  );
+}
+
+export function showReadings(readings, names) {}
+
+export function verdict({ mistake, loss, situation, says }) {
+  return h(
+    ".verdict",
+    { class: mistake && "mistake" },
+    h("b", {}, mistake ? `−${points(loss)}` : "✓"),
+    h("span", {}, says, h("small", {}, situation)),
+  );
 }
 
 export function resetCoach(offer, available) {

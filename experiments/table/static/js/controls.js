@@ -28,7 +28,8 @@ export function cardPicker(cards, most, claim, play) {
       const unpicked = cards.some((other) => other.key === cards[index].key && !picked.has(other));
       each.setAttribute("aria-pressed", chosen);
       // A key goes to an unpicked card of its rank while there is room, and otherwise puts one back.
-      each.dataset.key = chosen !== (unpicked && (picked.size < most || cards[index].alone)) ? cards[index].key : "";
+      each.dataset.key =
+        chosen !== (unpicked && (picked.size < most || cards[index].alone)) ? cards[index].key : "";
     });
     button.disabled = !picked.size;
     button.firstChild.textContent = picked.size ? `Claim ${claim(picked.size)}` : "Pick cards";

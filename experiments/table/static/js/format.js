@@ -1,6 +1,6 @@
 export const percent = (chance, digits = 0) => `${(chance * 100).toFixed(digits)}%`;
 
-export const points = (chance) => (chance * 100).toFixed(1);
+export const points = (chance, digits = 1) => (chance * 100).toFixed(digits);
 
 export const counted = (count, one, many = `${one}s`) => `${count} ${count === 1 ? one : many}`;
 

@@ -1,33 +1,24 @@
 // The page's one loop: ask the server, replay what happened, and show whose turn it is.
 
 import { request } from "./api.js";
-import { resetCoach, showHint } from "./coach.js";
+import { resetCoach, showHint, verdict } from "./coach.js";
 import { moveButton } from "./controls.js";
-import { byId } from "./dom.js";
+import { byId, fill } from "./dom.js";
 import { openExplorer } from "./explorer.js";
 import { listenToKeys } from "./keys.js";
 import { openLobby } from "./lobby.js";
 import { addToLog, showLog } from "./log.js";
-import { rememberPace, replay, skip } from "./pacing.js";
-import { showDebrief, showResult, showTally, verdict } from "./results.js";
+import { rememberPace, rememberSwitch, replay, skip } from "./pacing.js";
+import { showDebrief, showProgress, showResult, showTally, winners } from "./results.js";
 import { openRules } from "./rules.js";
 import { drawStage } from "./stage.js";
-
-const TOAST_MILLISECONDS = 5000;
+import { complain } from "./toast.js";
 
 let menu = null;
 let ticket = null;
 let table = null; // {match, offer}
+let progressOf = null; // The offer whose graph of points lost is complete.
 let busy = Promise.resolve(); // The change being made or replayed.
-let toastTimer = null;
-
-function complain(error) {
-  const toast = byId("toast");
-  toast.textContent = error.message;
-  toast.showPopover();
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => toast.hidePopover(), TOAST_MILLISECONDS);
-}
 
 function adopt(view) {
   ticket = view.ticket;
@@ -47,15 +38,17 @@ function settle() {
   const frame = { kind: "rest", scene: match.scene, says: match.log.at(-1).says };
   showLog(match.log);
   showTally(match.tally);
+  if (match.returns || progressOf !== offer) askProgress();
   if (!match.returns) {
     resetCoach(offer, true);
     return drawStage(table, frame, { move: (move) => change("move", { move }) });
   }
   const again = () => change("new", { offer: match.offer, line_up: match.line_up });
   const extra = moveButton("primary", "Play again", "Enter", true, again);
-  drawStage(table, { ...frame, says: `${frame.says} ${verdict(match)}`, won: match.returns }, { extra });
+  drawStage(table, { ...frame, says: `${frame.says} ${winners(match)}`, won: match.returns }, { extra });
   byId("result").hidden = false;
-  byId("coach").hidden = true;
+  byId("coach").hidden = !byId("trainer").checked;
+  fill(byId("hint"));
   showResult(match);
   return ask("debrief", ({ debrief }) => debrief && showDebrief(debrief));
 }
@@ -64,6 +57,16 @@ function settle() {
 function ask(route, show) {
   const asked = ticket;
   request(route, { ticket }).then((answer) => asked === ticket && show(answer), recover);
+}
+
+/** The server grades one more of the person's matches at each request. */
+function askProgress() {
+  progressOf = null;
+  ask("progress", ({ matches, waiting }) => {
+    showProgress(matches);
+    progressOf = table.offer;
+    if (waiting) askProgress();
+  });
 }
 
 async function recover(error) {
@@ -75,6 +78,9 @@ async function makeChange(route, body) {
   const view = await request(route, { ticket, ...body });
   scrollTo({ top: 0 }); // On a phone, the coach's answer has scrolled the table away.
   adopt(view);
+  fill(byId("verdict"));
+  if (route === "move" && byId("trainer").checked)
+    ask("verdict", (answer) => fill(byId("verdict"), answer.verdict && verdict(answer.verdict)));
   if (route === "new") {
     showLog([]);
     if (!view.match.returns) showTally(view.match.tally);
@@ -114,7 +120,11 @@ const ACTIONS = {
   "open-lobby": chooseMatch,
   "open-rules": () => openRules(table?.offer ?? menu.offers[menu.first]),
   "open-explorer": () => openExplorer(menu.offers, table),
-  "ask-coach": () => ask("hint", showHint),
+  "ask-coach": () =>
+    ask("hint", (hint) => {
+      showHint(hint, (move) => change("move", { move }));
+      byId("coach").scrollIntoView({ block: "nearest" });
+    }),
 };
 
 for (const [id, act] of Object.entries(ACTIONS)) {
@@ -125,5 +135,6 @@ for (const [id, act] of Object.entries(ACTIONS)) {
   });
 }
 rememberPace();
+rememberSwitch(byId("trainer"));
 listenToKeys();
 const loaded = load().catch(complain);

@@ -45,3 +45,12 @@ export function rememberPace() {
     // A browser that blocks storage starts at the usual pace.
   }
 }
+
+export function rememberSwitch(box) {
+  box.addEventListener("change", () => localStorage.setItem(box.id, box.checked));
+  try {
+    box.checked = localStorage.getItem(box.id) === "true";
+  } catch {
+    // As above.
+  }
+}

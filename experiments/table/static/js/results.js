@@ -2,6 +2,7 @@
 
 import { byId, fill, h } from "./dom.js";
 import { counted, percent, points } from "./format.js";
+import { lineGraph } from "./graph.js";
 
 export function showTally({ matches, wins, coached, rate, par }) {
   if (!matches)
@@ -33,7 +34,32 @@ export function showTally({ matches, wins, coached, rate, par }) {
   );
 }
 
-export function verdict({ names, returns }) {
+/** The points lost a decision in each of the person's latest matches. */
+export function showProgress(matches) {
+  if (!matches.length) return fill(byId("progress"));
+  const sum = (figure) => matches.reduce((total, each) => total + figure(each), 0);
+  const mean = sum(({ loss, decisions }) => loss * decisions) / sum(({ decisions }) => decisions);
+  const top = Math.max(Math.ceil(Math.max(...matches.map(({ loss }) => loss)) * 100), 1);
+  const dots = matches.map(({ loss, coached }, index) => ({
+    x: index / (matches.length - 1),
+    y: (loss * 100) / top,
+    title: `${points(loss, 2)}${coached ? ", with the coach" : ""}`,
+  }));
+  const ticks = [0, 1].map((y) => [y, String(y * top)]);
+  const over = counted(matches.length, "match", "matches");
+  return fill(
+    byId("progress"),
+    h(
+      "p",
+      {},
+      h("b", {}, `${points(mean, 2)} points lost a decision`),
+      h("small.quiet", {}, ` in your last ${over}`),
+    ),
+    matches.length > 1 && lineGraph("Points lost a decision, match by match", dots, ticks, { height: 64 }),
+  );
+}
+
+export function winners({ names, returns }) {
   return `${names.filter((_, seat) => returns[seat]).join(" and ")} won.`;
 }
 
@@ -42,9 +68,10 @@ export function showResult(match) {
   fill(
     byId("result"),
     h("h2", {}, title),
-    h("p", {}, verdict(match)),
+    h("p", {}, winners(match)),
     match.trouble && h("p.note", {}, match.trouble),
     h(".debrief"),
+    !match.trouble && h("p", {}, h("a", { href: "replay.html#played" }, "Replay the match")),
   );
 }
 

@@ -3,7 +3,14 @@
 import { byId, dialogHeading, fill, h } from "./dom.js";
 import { GAMES } from "./games/index.js";
 
-const KEYS = { H: "ask the coach", S: "skip ahead", N: "new match", X: "explorer", R: "these rules" };
+const KEYS = {
+  H: "ask the coach",
+  T: "trainer on or off",
+  S: "skip ahead",
+  N: "new match",
+  X: "explorer",
+  R: "these rules",
+};
 
 export function openRules(offer) {
   const dialog = byId("rules");

@@ -21,11 +21,11 @@ function seatPlate({ match, offer }, frame, seat, acting) {
   return h(
     ".seat",
     { class: states.filter(Boolean).join(" "), "data-seat": seat },
-    portrait(match.names[seat]),
+    portrait((match.cast ?? match.names)[seat]),
     h(
       ".who",
       {},
-      h("b", {}, match.names[seat]),
+      h("b", { title: match.names[seat] }, match.names[seat]),
       h("small", { title: match.players[seat] }, match.players[seat]),
     ),
     h(".status", {}, game.status(scene, seat, offer)),
@@ -33,8 +33,11 @@ function seatPlate({ match, offer }, frame, seat, acting) {
   );
 }
 
-/** `move` is given only when it is the person's turn. `extra` replaces the buttons for moves. */
-export function drawStage(table, frame, { move = null, extra = null }) {
+/**
+ * `move` is given only when it is the person's turn. `extra` replaces the buttons for moves, and `below` goes
+ * under them. `asks` ends the narration.
+ */
+export function drawStage(table, frame, { move = null, extra = null, below = null, asks = "Your turn." }) {
   const { match, offer } = table;
   const game = GAMES[offer.game];
   const acting = move ? match.seat : null;
@@ -52,11 +55,11 @@ export function drawStage(table, frame, { move = null, extra = null }) {
     ),
   );
   fill(byId("centre"), game.centre(scene, match.names));
-  fill(byId("narration"), frame.says, move && h("b", {}, " Your turn."));
+  fill(byId("narration"), frame.says, (move || frame.asking) && h("b", {}, ` ${asks}`));
   fill(
     byId("own"),
     seatPlate(table, frame, match.seat, acting),
     own.hand,
-    h(".actions", {}, extra ?? own.actions),
+    h(".actions", {}, extra ?? own.actions, below),
   );
 }

@@ -33,7 +33,9 @@ export function status(scene, seat, offer) {
 
 export function held(scene, seat) {
   const { cards, out } = scene.seats[seat];
-  return !out && [fan(cards), h("small", {}, counted(cards, "card"))];
+  return (
+    !out && (cards > 0 || scene.plays.length > 0) && [fan(cards), h("small", {}, counted(cards, "card"))]
+  );
 }
 
 function play(scene, names, { seat, size, faces }, index) {
@@ -43,14 +45,19 @@ function play(scene, names, { seat, size, faces }, index) {
       ? faces.map((letter) => face(letter, isReal(letter, scene) ? "true" : "false"))
       : times(size, () => cardBack());
   const own = faces && !(latest && scene.called) ? `: ${faces.join(" ")}` : "";
-  return h(".play", { class: latest && "latest" }, h(".cards", {}, cards), h("small", {}, names[seat] + own));
+  return h(
+    ".play",
+    { class: latest && "latest" },
+    h(".cards", {}, cards),
+    h("small", {}, h("bdi", {}, names[seat]), own),
+  );
 }
 
 export function centre(scene, names) {
   const plays = scene.plays.map((each, index) => play(scene, names, each, index));
   const earlier = plays.length - PLAYS_SHOWN;
   return [
-    h(".emblem", {}, face(scene.table), h("small", {}, `${NAMES[scene.table]}'s table`)),
+    scene.table && h(".emblem", {}, face(scene.table), h("small", {}, `${NAMES[scene.table]}'s table`)),
     plays.length > 0 &&
       h(".plays", {}, earlier > 0 && h("small.earlier", {}, `+${earlier}`), plays.slice(-PLAYS_SHOWN)),
   ];

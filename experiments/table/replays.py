@@ -1,0 +1,93 @@
+"""Recorded matches to step through, each from one of its seats."""
+
+import pathlib
+from collections.abc import Sequence
+
+import games
+from experiments.coaching import verdicts
+from experiments.coaching.answers import Data
+from experiments.coaching.viewing import Viewing, view
+from experiments.records.format import Record
+from experiments.table.match import CAST
+from experiments.table.offers import Offer, label
+from experiments.table.session import Session
+from experiments.table.tickets import pick
+from games import InputError
+from games.core.rules import seats_from
+
+MOST_OWN = 200  # How many of the record file's latest matches are listed.
+
+
+class Replays:
+    """Those that were `given`, and then those of the person's record file. The page picks by number."""
+
+    def __init__(self, session: Session, given: Sequence[Record] = ()) -> None:
+        self._session, self._given = session, given
+        self._records: Sequence[Record] = given  # As last listed, so that the numbers hold.
+        self._offers = {offer.game.rules: offer for offer in session.offers}
+
+    def records(self) -> Data:
+        self._records = [*self._given, *self._session.scorebook.records(MOST_OWN)[::-1]]
+        return {"records": [self._describe(number, each) for number, each in enumerate(self._records)]}
+
+    def _describe(self, number: int, record: Record) -> Data:
+        seats, name = list(record.known_seats), self._session.scorebook.name
+        seat = next((each for each in seats if record.players[each] == name), seats[0])
+        result = "unfinished" if record.returns[seat] is None else "won" if record.returns[seat] else "lost"
+        place = f"{pathlib.PurePath(record.file).name}:{record.line}"
+        own_origin = "played" if record.seat is None else "followed"
+        return {
+            "record": number,
+            "label": f"{place} · {label(record.players[seat])}: {result} · {games.short_string(record.game)}",
+            "origin": "given" if number < len(self._given) else own_origin,
+            "players": list(map(label, record.players)),
+            "seats": seats,
+            "seat": seat,
+        }
+
+    def show(self, *, record: int, seat: int) -> Data:
+        """A *stop* is a frame, or a turn of the seat with the coach's verdict."""
+        chosen = pick(self._records, record)
+        if seat not in chosen.known_seats:
+            raise InputError(f"The record does not have the cards of seat {seat}.")
+        if (rules := chosen.game.rules) not in self._offers:
+            self._offers[rules] = Offer(chosen.game)
+        offer = self._offers[rules]
+        viewing, cast = self._view(chosen, seat, offer)
+        if not viewing.frames:
+            raise InputError("That match ends before its first deal.")
+        stops: list[Data] = [frame._asdict() | {"win": None} for frame in viewing.frames]
+        for turn in reversed(viewing.turns):
+            if offer.adviser and turn.step not in chosen.replaced:
+                verdict = verdicts.verdict(offer.adviser, turn)
+                says = f"{viewing.tabletop.names[seat]} had to move."
+                stop = {"kind": "rest", "seat": seat, "says": says, "scene": turn.scene}
+                stops.insert(turn.frames_before, stop | {"win": verdict["win"], "verdict": verdict})
+        out = (stop for stop in stops if stop["scene"]["seats"][seat]["out"])
+        next(out, stops[-1])["win"] = stops[-1]["win"] = chosen.returns[seat]
+        names = viewing.tabletop.names
+        return {
+            "offer": offer.describe(),
+            "seat": seat,
+            "names": names,
+            "cast": cast,
+            "players": [
+                label(player) * (player != name) for player, name in zip(chosen.players, names, strict=True)
+            ],
+            "graded": bool(offer.adviser),
+            "stops": [stop for stop in stops if stop["kind"] != "aim"],
+        }
+
+    def _view(self, record: Record, seat: int, offer: Offer) -> tuple[Viewing, list[str]]:
+        """With each seat's portrait. The match still on the table keeps the cards' faces that it showed."""
+        match, actions = self._session.match, [step.action for step in record.steps]
+        if match and (match.offer, match.seat, match.state.history()) == (offer, seat, actions):
+            return match.viewing, match.names
+        order = seats_from(seat, len(record.players))
+        cast = [("You", *CAST)[order.index(each)] for each in range(len(order))]
+        told_apart = len(set(record.players)) == len(order)
+        names = list(map(label, record.players)) if told_apart else list(cast)
+        names[seat] = (
+            "You" if record.players[seat] == self._session.scorebook.name else label(record.players[seat])
+        )
+        return view(record, seat, names, with_turns=bool(offer.adviser)), cast

@@ -1,0 +1,53 @@
+// Choosing the rules and naming the seats of a match that is played elsewhere.
+
+import { byId, dialogHeading, h, redraw, select, times } from "../dom.js";
+import { describeTable } from "../format.js";
+
+const MOST_CHARACTERS = 200;
+
+/** `start` is given the number of the chosen offer, and the others' names in the order of play. */
+export function openSeating(offers, { offer, others }, start) {
+  const dialog = byId("seating");
+  const tables = offers.filter((each) => each.follows);
+  const names = [...others];
+
+  function show(chosen) {
+    const seats = chosen.parameters.players - 1;
+    const field = (index) => {
+      const label = index ? `${["", "Second", "Third"][index] ?? "Next"} after you` : "Next after you";
+      const oninput = (event) => (names[index] = event.target.value);
+      const attributes = { type: "text", name: label, maxlength: MOST_CHARACTERS, placeholder: "optional" };
+      return h("label", {}, label, h("input", { ...attributes, value: names[index], oninput }));
+    };
+    const onsubmit = () =>
+      start({ offer: offers.indexOf(chosen), others: times(seats, (at) => names[at] ?? "") });
+    redraw(
+      dialog,
+      dialogHeading(dialog, "Follow a match"),
+      h(
+        "p.quiet",
+        {},
+        "For practice and friendly games played elsewhere. You tap what happens, and the coach answers on " +
+          "your turn. What you saw is saved as you go.",
+      ),
+      h(
+        "form",
+        { method: "dialog", onsubmit },
+        h(
+          ".settings",
+          {},
+          select("Rules", tables.map(describeTable), tables.indexOf(chosen), (index) => show(tables[index])),
+        ),
+        h(
+          ".settings",
+          {},
+          times(seats, field),
+          h("button.move.primary", { name: "start", autofocus: true }, "Start"),
+        ),
+      ),
+    );
+  }
+
+  show(offers[offer]);
+  dialog.showModal();
+}
