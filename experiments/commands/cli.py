@@ -25,6 +25,8 @@ S = TypeVar("S", bound=Settings)
 
 Given = dict[str, str]  # Flags as they were typed.
 
+BETWEEN = "\0"  # Joins several loose arguments, which can hold anything else.
+
 
 def split_list(text: str, separator: str = ",") -> list[str]:
     """Splits at each separator outside parentheses, so that `a(x=1,y=2),b` is two items."""
@@ -94,6 +96,7 @@ class Command:
     groups: Mapping[str, Sequence[type[Settings]]]
     argument: str | None = None  # The field that may be given without its flag.
     unlisted: Collection[str] = ()  # Fields that the command refuses, and so leaves out of its help.
+    several: bool = False  # Whether `argument` takes all the loose arguments.
 
     def _fields(self) -> dict[str, dict[str, dataclasses.Field]]:
         seen: dict[str, str] = {}
@@ -137,6 +140,9 @@ class Command:
         except flags.Error as error:
             raise InputError(" ".join(str(error).split())) from None
         given = {name: str(values[name].value) for name in values if values[name].present}
+        if loose and self.argument and self.several:
+            given[self.argument] = BETWEEN.join([*filter(None, [given.get(self.argument)]), *loose])
+            return given
         if loose and self.argument and self.argument not in given:
             given[self.argument] = loose.pop(0)
         if loose:
