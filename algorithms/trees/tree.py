@@ -233,7 +233,7 @@ def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tr
         slots[menu, moves["source"][span], moves["action"][span]] = np.arange(len(span))
     start = np.append(0, np.cumsum((rows["end_move"] - rows["first_move"])[situation], dtype=int))
     odds = np.stack([each for _, each in found.odds.values()])
-    terms = _list_terms(model, np.unique(tallies).tolist(), odds.any((0, 1, 3)))
+    terms = _list_terms(model, np.unique(tallies).tolist(), odds.sum((0, 1, 3)) > 0)
     shape = Shape(
         moves, edges, rows, widths, tallies, *terms, _padded(deal, width, 0, np.float32),
         np.array(situation, np.uint32), start.astype(np.uint32), child,
