@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.exact import compress, lanes
-from algorithms.exact.regret import RoundSolver
+from algorithms.exact.regret import RoundSolver, converge
 from algorithms.exact.strategies import normalise
 from algorithms.exact.walk import new_sums, showdown_payoffs, walk
 from algorithms.policies.solution import Solution
@@ -58,8 +58,6 @@ class RoundAnalysis:
 
         Returns the round's NashConv, what the seats together could gain by playing it otherwise.
         """
-        from algorithms.exact.solver import converge  # Looking a spot up needs no JAX.
-
         solver = RoundSolver(self.tree, self.payoffs[..., None])
         stored = float(solver.gaps(self.strategy)[0])
         if stored <= target:

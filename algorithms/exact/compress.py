@@ -1,4 +1,4 @@
-"""Between full strategy tables and the bases and patches of a `Solution`."""
+"""Between full strategies and the bases and patches of a `Solution`."""
 
 from collections.abc import Sequence
 
@@ -46,7 +46,7 @@ def make_patches(
     """One patch for each of `stakes`, the lanes' weights in the whole match.
 
     A probability is kept to within `tolerance` divided by its lane's stakes and by how often its
-    private state can be met when the table plays `reached_by`. Where the base is that close already,
+    private state can be met when everyone plays `reached_by`. Where the base is that close already,
     nothing is kept.
     """
     sizes = np.diff(tree.shape.start)
@@ -86,16 +86,24 @@ def _round_off(
     return weights
 
 
-def expand(tree: Tree, base: np.ndarray, patches: Sequence[Patch]) -> np.ndarray:
+def expand(
+    tree: Tree, base: np.ndarray, patches: Sequence[Patch], *, out: np.ndarray | None = None
+) -> np.ndarray:
     """[entries, lanes] probabilities. Spare lanes repeat the last patch."""
-    table = lanes.zeros(tree.entries)
-    table[:] = base.astype(np.float32)[:, None]
+    strategy = lanes.zeros(tree.entries) if out is None else out
+    strategy[:] = base.astype(np.float32)[:, None]
     for lane, patch in enumerate(patches):
         end = lane + 1 if lane + 1 < len(patches) else lanes.LANES
         _overlay(
-            tree.shape, patch.nodes, patch.weights, table, lane, end, np.zeros(tree.shape.deal.shape[1], bool)
+            tree.shape,
+            patch.nodes,
+            patch.weights,
+            strategy,
+            lane,
+            end,
+            np.zeros(tree.shape.deal.shape[1], bool),
         )
-    return normalise(tree, table)
+    return normalise(tree, strategy)
 
 
 def stored_strategy(solution: Solution, standings: Sequence[Standing]) -> np.ndarray:
@@ -190,7 +198,7 @@ def _overlay(
     shape: Shape,
     nodes: np.ndarray,
     weights: np.ndarray,
-    table: np.ndarray,
+    strategy: np.ndarray,
     first_lane: int,
     end_lane: int,
     patched: np.ndarray,
@@ -205,5 +213,5 @@ def _overlay(
             patched[move.source] |= weights[offset + slot] > 0
         for slot, move in enumerate(moves):
             for lane in range(first_lane, end_lane if patched[move.source] else 0):
-                table[shape.start[node] + slot, lane] = weights[offset + slot]
+                strategy[shape.start[node] + slot, lane] = weights[offset + slot]
         offset += len(moves)

@@ -12,7 +12,7 @@ import numpy as np
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
 from algorithms.exact.settings import SolveSettings
-from algorithms.exact.strategies import TINY, keep_best, normalise
+from algorithms.exact.strategies import TINY, copy_lanes, keep_best, normalise, share_out
 from algorithms.exact.walk import new_path, new_sums, showdown_payoffs, walk
 from algorithms.support.jit import kernel
 from algorithms.trees.tree import Shape, Tree
@@ -22,7 +22,8 @@ AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
 TREMBLE = 1e-4  # Each move keeps this chance, divided by t, so lines off equilibrium get answers too.
 STRAY = 1e-5  # In the average, every private state counts as reached this often, so that none goes stale.
 WARM_ITERATIONS = 20  # A warm start counts as this many iterations.
-VAST, NEGLIGIBLE = 10**6, 1e-6  # In trees of more histories, even measuring samples unlikely branches.
+STEADY_ITERATIONS, STEADY_REGRET = 100, 3.0  # One from a solved standing counts more, and gives way slower.
+LARGE, NEGLIGIBLE = 50_000, 1e-6  # In trees of more histories, even measuring samples unlikely branches.
 
 
 class WarmStart(NamedTuple):
@@ -50,12 +51,24 @@ class RoundSolver:
             self.regrets[:], self.strategy[:], self.sums.flow[:] = (part[:, None] for part in start)
         else:
             normalise(tree, self.strategy)
+        self.set_payoffs(payoffs)
+
+    def set_payoffs(self, payoffs: np.ndarray) -> None:
         # Centred payoffs keep float32 precise, and make a branch that sampling skips count as average.
         self.centres = payoffs.mean(1)
         # Scaling them lets one warm start serve standings with different stakes.
         self.stakes = np.maximum(np.ptp(payoffs, axis=1), 1e-12)
         scaled = (payoffs - self.centres[:, None]) / self.stakes[:, None]
-        self.payoffs = [showdown_payoffs(tree, own) for own in scaled]
+        self.payoffs = [showdown_payoffs(self.tree, own) for own in scaled]
+
+    def go_on_from(self, strategy: np.ndarray) -> None:
+        """Takes up a stored strategy. Files hold no regrets, so their sizes are the warm start's."""
+        growth = np.float32((STEADY_ITERATIONS / self.iterations) ** (AVERAGE_POWER + 1))
+        share_out(self.tree, self.regrets, strategy, STEADY_REGRET)
+        share_out(self.tree, self.sums.flow, strategy, growth)
+        np.add(strategy, np.float32(TREMBLE / STEADY_ITERATIONS), out=self.strategy)
+        normalise(self.tree, self.strategy)
+        self.iterations = STEADY_ITERATIONS
 
     def iterate(self, iterations: int) -> None:
         tree, below = self.tree, self.sample_below
@@ -71,9 +84,9 @@ class RoundSolver:
                 )  # fmt: skip
         self.iterations += iterations
 
-    def average(self) -> np.ndarray:
+    def average(self, out: np.ndarray | None = None) -> np.ndarray:
         """[entries, lanes]: the average strategy, and the current one where there is nothing to average."""
-        average = lanes.zeros(self.tree.entries)
+        average = lanes.zeros(self.tree.entries) if out is None else out
         np.multiply(self.strategy, np.float32(TINY * 1e3), out=average)
         average += self.sums.flow
         return normalise(self.tree, average)
@@ -86,7 +99,7 @@ class RoundSolver:
 
     def measure(self, strategy: np.ndarray, *, respond: bool = False) -> np.ndarray:
         """[seats, standings]: the value of `strategy` to each seat, or of a best response to it."""
-        below = NEGLIGIBLE if self.tree.histories > VAST else 0.0
+        below = NEGLIGIBLE if self.tree.histories > LARGE else 0.0
         values = [
             walk(self.tree, strategy[None], own, seat, respond=respond, sample_below=below)
             for seat, own in enumerate(self.payoffs)
@@ -148,3 +161,20 @@ def _match_regrets(
             total = totals[move.source]
             matched = regrets[slot] / total * (1 - tremble * move.choices) + tremble
             strategy[slot] = where_above(total, TINY, matched, strategy[slot])
+
+
+def converge(
+    solver: RoundSolver, weights: np.ndarray, allowed: float, max_iterations: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Iterates until the weighted gaps are within `allowed`. Returns each lane's best strategy, and its gap.
+
+    With more than two players the gap does not fall steadily, so the best is often not the last.
+    """
+    best, latest = solver.average(), lanes.zeros(solver.tree.entries)
+    gaps = solver.gaps(best)
+    while weights @ gaps > allowed and solver.iterations < max_iterations:
+        solver.iterate(min(max(20, solver.iterations // 8), max_iterations - solver.iterations))
+        new_gaps = solver.gaps(solver.average(latest))
+        copy_lanes(latest, best, new_gaps < gaps)
+        gaps = np.minimum(gaps, new_gaps)
+    return best, gaps

@@ -18,3 +18,6 @@ class SolveSettings(Settings):
     damping: float = setting(
         0.03, "How far each update moves the regrets towards the average strategy.", 0, 1
     )
+    start_from: str = setting(
+        "", "A solution to improve on: of these rules, or of others with the same rounds."
+    )

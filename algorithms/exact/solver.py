@@ -1,19 +1,21 @@
 """Solving a whole match, standing by standing from the endgames up."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyspiel
 
 import games
-from algorithms.exact import compress
-from algorithms.exact.regret import VAST, RoundSolver, WarmStart
+from algorithms.exact import compress, schedule
+from algorithms.exact.regret import LARGE, NEGLIGIBLE, RoundSolver, WarmStart, converge
 from algorithms.exact.settings import SolveSettings
 from algorithms.exact.walk import MAX_VISITS, showdown_payoffs, walk
 from algorithms.policies.solution import NO_PATCH, Patch, Solution
 from algorithms.policies.solved_policy import SolvedPolicy
-from algorithms.support.storage import Arrays
+from algorithms.policies.spec_text import file_of
+from algorithms.policies.specs import load_player
+from algorithms.support.storage import Arrays, read_arrays
 from algorithms.support.threads import in_threads, thread_count
 from algorithms.trainer import Metrics, Trainer
 from algorithms.trees.standings import Chain, living
@@ -21,10 +23,11 @@ from algorithms.trees.tree import TooLargeError, Tree, build_tree
 from games.core.rounds import MatchModel, RoundModel, Standing
 
 BASE_ITERATIONS = 400  # Enough for a base that mostly serves as a warm start and off the beaten track.
-RATE = 0.6  # A round's gap falls about as iterations ** -RATE.
+BASE_GAP = 0.06  # About what share of a standing's stakes the base alone gives away.
 MARGIN = 0.8  # The share of the target that is aimed for, leaving the rest for rounding.
 SWEEPS = 4  # Where standings recur: how often each is solved, with the values of the time before.
-LARGE = 50_000  # Histories above which unlikely branches are sampled.
+REVALUE_AT = (0.1, 0.3)  # When a group's standings that lead to each other take up their new values.
+VAST = 10**6  # Histories above which even a base is sampled coarsely.
 
 
 class _Solved(NamedTuple):
@@ -34,23 +37,12 @@ class _Solved(NamedTuple):
     iterations: int
 
 
-def converge(
-    solver: RoundSolver, weights: np.ndarray, allowed: float, max_iterations: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """Iterates until the weighted gaps are within `allowed`. Returns each lane's best strategy, and its gap.
-
-    With more than two players the gap does not fall steadily, so the best is often not the last.
-    """
-    best = solver.average()
-    gaps = solver.gaps(best)
-    while weights @ gaps > allowed and solver.iterations < max_iterations:
-        solver.iterate(min(max(20, solver.iterations // 8), max_iterations - solver.iterations))
-        strategy = solver.average()
-        new_gaps = solver.gaps(strategy)
-        better = np.pad(new_gaps < gaps, (0, best.shape[1] - len(gaps)), mode="edge")
-        np.copyto(best, strategy, where=better)
-        gaps = np.minimum(gaps, new_gaps)
-    return best, gaps
+def _outcome_odds(tree: Tree, strategy: np.ndarray) -> np.ndarray:
+    """[lanes, outcomes]: how the round ends."""
+    below = NEGLIGIBLE if tree.histories > LARGE else 0.0
+    outcomes = [showdown_payoffs(tree, each) for each in np.eye(tree.odds.shape[-1])[..., None]]
+    odds = np.array([walk(tree, strategy[None], each, 0, sample_below=below) for each in outcomes]).T
+    return odds / odds.sum(-1, keepdims=True)
 
 
 class Solver(Trainer):
@@ -59,8 +51,11 @@ class Solver(Trainer):
     unit = "groups of standings"
     anytime = False
 
-    def __init__(self, model: MatchModel, actions: int, settings: SolveSettings) -> None:
-        self.model, self.settings = model, settings
+    def __init__(
+        self, model: MatchModel, actions: int, settings: SolveSettings, earlier: Solution | None = None
+    ) -> None:
+        """`earlier` is a solution to start from, in the rounds that it has too."""
+        self.model, self.settings, self.earlier = model, settings, earlier
         self.solution = Solution(model, actions, settings.memory or None, {}, {}, {})
         if (histories := self.solution.tree(model.start).histories) > MAX_VISITS:
             raise TooLargeError(
@@ -74,18 +69,24 @@ class Solver(Trainer):
         self.kinds: dict[RoundModel, list[Standing]] = {}
         for standing in chain.standings:
             self.kinds.setdefault(model.round(standing), []).append(standing)
-        self.sweep = [(level, group) for level, groups in enumerate(chain.groups()) for group in groups]
+        self.sweep = [
+            (stage, group)
+            for stage, groups in enumerate(schedule.stages(chain, self._tree))
+            for group in groups
+        ]
         self.budget = len(self.sweep) * (1 if chain.descends else SWEEPS)
         self._done = 0
-        self.allowed = self._share_out(MARGIN * settings.target * len(model.start))
+        groups = [group for _, group in self.sweep]
+        allowed = schedule.allowances(
+            [self._stakes(group).sum() for group in groups],
+            [self._tree(group[0]).histories for group in groups],
+            MARGIN * settings.target * len(model.start),
+        )
+        self.allowed = {group[0]: gap for group, gap in zip(groups, allowed, strict=True)}
 
-    def _share_out(self, total_gap: float) -> dict[Standing, float]:
-        """How much of the gap each group may leave, by its first standing, for the least work in all."""
-        shares = {}
-        for _, group in self.sweep:
-            weight = self._visits(group) @ np.ptp(self._payoffs(group), axis=1).mean(0)
-            shares[group[0]] = (weight * self._tree(group[0]).histories ** RATE) ** (1 / (1 + RATE)) + 1e-30
-        return {first: total_gap * share / sum(shares.values()) for first, share in shares.items()}
+    def _stakes(self, standings: Sequence[Standing]) -> np.ndarray:
+        """[standings]: about how much of a match rides on each."""
+        return self._visits(standings) * np.ptp(self._payoffs(standings, self.values), axis=1).mean(0)
 
     def _visits(self, standings: Sequence[Standing]) -> np.ndarray:
         return np.array([self.chain.visits[standing] for standing in standings])
@@ -97,16 +98,14 @@ class Solver(Trainer):
     def _tree(self, standing: Standing) -> Tree:
         return build_tree(self.model.round(standing), self.solution.actions, self.solution.memory)
 
-    def _payoffs(self, standings: Sequence[Standing]) -> np.ndarray:
+    def _payoffs(self, standings: Sequence[Standing], values: Mapping[Standing, np.ndarray]) -> np.ndarray:
         """[living seats, outcomes, standings]."""
-        return np.stack(
-            [self.chain.payoffs(each, self.values)[:, living(each)].T for each in standings], axis=-1
-        )
+        return np.stack([self.chain.payoffs(each, values)[:, living(each)].T for each in standings], axis=-1)
 
     def _new_solver(self, standing: Standing, payoffs: np.ndarray, start: WarmStart | None) -> RoundSolver:
         tree = self._tree(standing)
-        # A base is walked in full if it can be, since it must answer on lines that are never played.
-        below = 1e-4 if start and tree.histories > LARGE else 0.0
+        # A base is sampled less, since it must answer on lines that are never played.
+        below = 0.0 if tree.histories <= LARGE else 2e-4 if start else NEGLIGIBLE
         if tree.histories > VAST:
             below = 1e-3
         return RoundSolver(tree, payoffs, start=start, sample_below=below, damping=self.settings.damping)
@@ -115,52 +114,69 @@ class Solver(Trainer):
         """Solves the kind's typical round: the average of its standings' payoffs, by how often they come."""
         standings = self.kinds[kind]
         visits = self._visits(standings)
-        payoffs = self._payoffs(standings) @ (visits / visits.sum())
+        payoffs = self._payoffs(standings, self.values) @ (visits / visits.sum())
         solver = self._new_solver(standings[0], payoffs[..., None], None)
-        iterations = min(BASE_ITERATIONS, self.settings.max_iterations)
-        solver.iterate(iterations)
-        stakes = visits.sum() * solver.stakes.mean()
-        tolerance = self.settings.tolerance / max(stakes, 1e-12)
-        average = solver.average()
-        base = compress.make_base(solver.tree, average, tolerance=tolerance)
-        if solver.tree.memory is None:
-            base = compress.fill_unreached(solver.tree, base, solver.best_moves(average))
-        self.solution.bases[kind] = base
-        self.starts[kind] = solver.warm_start()
+        base = self.earlier.bases.get(kind) if self.earlier else None
+        # Where there is a base already, this only finds how large regrets grow.
+        solver.iterate(min(BASE_ITERATIONS // (1 if base is None else 3), self.settings.max_iterations))
+        if base is None:
+            tolerance = self.settings.tolerance / max(visits.sum() * solver.stakes.mean(), 1e-12)
+            base = compress.make_base(solver.tree, average := solver.average(), tolerance=tolerance)
+            if solver.tree.memory is None:
+                base = compress.fill_unreached(solver.tree, base, solver.best_moves(average))
+        self.solution.bases[kind], self.starts[kind] = base, solver.warm_start()
+        if self.chain.descends:
+            odds = _outcome_odds(solver.tree, compress.expand(solver.tree, base, []))[0]
+            self.odds.update(dict.fromkeys(standings, odds))
+            self.values = self.chain.settle(self.odds)
+
+    def _earlier_patches(self, group: Sequence[Standing]) -> list[Patch] | None:
+        if not self.earlier or self.model.round(group[0]) not in self.earlier.bases:
+            return None
+        by_living = {tuple(filter(None, each)): patch for each, patch in self.earlier.patches.items()}
+        return [by_living.get(tuple(filter(None, each)), NO_PATCH) for each in group]
+
+    def _converge(self, group: Sequence[Standing], solver: RoundSolver) -> np.ndarray:
+        visits, allowed, most = self._visits(group), self.allowed[group[0]], self.settings.max_iterations
+        values = dict(self.values)
+        linked = any(link.target in group for each in group for link in self.chain.links[each])
+        for share in REVALUE_AT if linked and self.chain.descends else ():
+            strategy, _ = converge(solver, visits, allowed, int(share * most))
+            odds = dict(zip(group, _outcome_odds(solver.tree, strategy), strict=False))
+            for standing in sorted(group, key=sum):
+                values[standing] = odds[standing] @ self.chain.payoffs(standing, values)
+            solver.set_payoffs(self._payoffs(group, values))
+        return converge(solver, visits, allowed, most)[0]
 
     def _solve_group(self, group: Sequence[Standing]) -> _Solved:
-        kind, tree = self.model.round(group[0]), self._tree(group[0])
-        solver = self._new_solver(group[0], self._payoffs(group), self.starts[kind])
-        visits = self._visits(group)
-        strategy, _ = converge(solver, visits, self.allowed[group[0]], self.settings.max_iterations)
-        base, stakes = self.solution.bases[kind], visits * solver.stakes.mean(0)
-        patches = compress.make_patches(
+        kind, tree, stakes = self.model.round(group[0]), self._tree(group[0]), self._stakes(group)
+        base, earlier = self.solution.bases[kind], self._earlier_patches(group)
+        rare = BASE_GAP * stakes.sum() < self.allowed[group[0]]
+        kept = any(len(patch.nodes) for patch in earlier or ())
+        if rare and not kept and tree.histories > LARGE and self.chain.descends:  # Not worth measuring.
+            gaps = BASE_GAP * stakes / self._visits(group)
+            return _Solved([NO_PATCH] * len(group), np.array([self.odds[each] for each in group]), gaps, 0)
+        solver = self._new_solver(group[0], self._payoffs(group, self.values), self.starts[kind])
+        if earlier:
+            solver.go_on_from(compress.expand(tree, base, earlier))
+        strategy = self._converge(group, solver)
+        new = compress.make_patches(
             tree, strategy, base, stakes, tolerance=self.settings.tolerance, reached_by=strategy
         )
         # What counts from here on is the strategy as it is stored.
         # At a rare standing, a coarse patch can be worse than none.
-        patched, plain = (solver.gaps(compress.expand(tree, base, each)) for each in (patches, [NO_PATCH]))
-        patches = [
-            patch if helps else NO_PATCH for patch, helps in zip(patches, patched < plain, strict=True)
-        ]
-        stored = compress.expand(tree, base, patches)
-        outcomes = np.eye(tree.odds.shape[-1])[..., None]
-        odds = np.array([walk(tree, stored[None], showdown_payoffs(tree, each), 0) for each in outcomes]).T
-        return _Solved(
-            patches,
-            (odds / odds.sum(-1, keepdims=True))[: len(group)],
-            np.minimum(patched, plain),
-            solver.iterations,
-        )
+        choices = [[NO_PATCH] * len(group), *([earlier] if earlier else []), new]
+        gaps = np.array([solver.gaps(compress.expand(tree, base, each, out=strategy)) for each in choices])
+        patches = [choices[choice][lane] for lane, choice in enumerate(gaps.argmin(0))]
+        odds = _outcome_odds(tree, compress.expand(tree, base, patches, out=strategy))
+        return _Solved(patches, odds[: len(group)], gaps.min(0), solver.iterations)
 
     def advance(self) -> Metrics:
         """Solves a group of standings on each core."""
         position = self._done % len(self.sweep)
-        level = self.sweep[position][0]
-        wave = [
-            group for its_level, group in self.sweep[position:][: 2 * thread_count()] if its_level == level
-        ]
-        for kind in dict.fromkeys(self.model.round(group[0]) for group in wave):
+        stage = self.sweep[position][0]
+        wave = [group for own, group in self.sweep[position:][: 2 * thread_count()] if own == stage]
+        for kind in dict.fromkeys(self.model.round(group[0]) for own, group in self.sweep if own == stage):
             if kind not in self.starts:
                 self._solve_base(kind)
         results = in_threads(self._solve_group, wave)
@@ -170,7 +186,7 @@ class Solver(Trainer):
             self.gaps.update(zip(group, solved.gaps, strict=True))
         self._done += len(wave)
         following = self._done % len(self.sweep)
-        if not following or self.sweep[following][0] != level:
+        if not following or self.sweep[following][0] != stage:
             self.values = self.chain.settle(self.odds)
         gap = sum(self.chain.visits[each] * gap for each, gap in self.gaps.items()) / len(self.model.start)
         return {"iterations": max(solved.iterations for solved in results), "estimated_exploitability": gap}
@@ -202,6 +218,9 @@ class Solver(Trainer):
     def restore(self, snapshot: Arrays) -> None:
         self.solution = Solution.from_arrays(self.model, self.solution.actions, snapshot)
         self._done = int(snapshot["done"])
+        if self.chain.descends:  # Format version 1 had the groups of a large round in another order.
+            unsolved = (not set(group) <= self.solution.patches.keys() for _, group in self.sweep)
+            self._done = [*unsolved, True].index(True)
         ends = np.cumsum([len(odds) for odds in self.odds.values()])
         self.odds = dict(zip(self.chain.standings, np.split(snapshot["odds"], ends[:-1]), strict=True))
         self.gaps = dict(zip(self.chain.standings, snapshot["gaps"], strict=True))
@@ -211,6 +230,22 @@ class Solver(Trainer):
         self.values = dict(zip(self.chain.standings, snapshot["all_values"], strict=True))
 
 
+def _read_earlier(game: pyspiel.Game, model: MatchModel, settings: SolveSettings) -> Solution:
+    """A file may be for other rules, which is why it is not read as a policy for this game."""
+    spec = settings.start_from
+    if path := file_of(spec):
+        game = games.load(read_arrays(path, "policy")[0]["game"])
+    solution = getattr(load_player(spec, game), "solution", None)
+    if not solution:
+        raise games.InputError(f"start_from needs a solution, unlike {spec}.")
+    kinds = {model.round(standing) for standing in Chain(model, close_up=True).standings}
+    if not kinds & solution.bases.keys() or solution.memory != (settings.memory or None):
+        raise games.InputError(
+            f"{spec} is for {games.short_string(game)}. It shares no round and --memory with this run."
+        )
+    return solution
+
+
 def make_solver(game: pyspiel.Game, settings: SolveSettings, seed: int) -> Solver:
     """The solver draws no random numbers, so `seed` changes nothing."""
     if not (model := games.kit(game).match):
@@ -218,7 +253,8 @@ def make_solver(game: pyspiel.Game, settings: SolveSettings, seed: int) -> Solve
             f"solve needs a match made of rounds, unlike {games.short_string(game)}. Try openspiel_cfr_plus "
             "or mmd."
         )
+    earlier = _read_earlier(game, model, settings) if settings.start_from else None
     try:
-        return Solver(model, game.num_distinct_actions(), settings)
+        return Solver(model, game.num_distinct_actions(), settings, earlier)
     except TooLargeError as error:
         raise TooLargeError(f"{error} Try a smaller game, a short --memory, or --algorithm=mmd.") from None

@@ -1,4 +1,4 @@
-"""Making strategy tables, [entries, lanes] of probabilities, from weights or from move values."""
+"""Making strategies, [entries, lanes] of probabilities, from weights or from move values."""
 
 import numpy as np
 
@@ -18,10 +18,10 @@ def normalise(tree: Tree, weights: np.ndarray) -> np.ndarray:
 
 @kernel
 def _normalise(shape: Shape, weights: np.ndarray, scratch: np.ndarray) -> None:
-    table, totals = as_lanes(weights), as_lanes(scratch)
+    shares, totals = as_lanes(weights), as_lanes(scratch)
     for node in range(len(shape.situation)):
         here = shape.situations[shape.situation[node]]
-        moves, row = shape.moves[here.first_move : here.end_move], table[shape.start[node] :]
+        moves, row = shape.moves[here.first_move : here.end_move], shares[shape.start[node] :]
         for private in range(len(totals)):
             totals[private] = repeat(0.0)
         for slot, move in enumerate(moves):
@@ -29,6 +29,41 @@ def _normalise(shape: Shape, weights: np.ndarray, scratch: np.ndarray) -> None:
         for slot, move in enumerate(moves):
             total = totals[move.source]
             row[slot] = where_above(total, TINY, row[slot] / total, 1 / move.choices)
+
+
+def share_out(tree: Tree, weights: np.ndarray, strategy: np.ndarray, growth: float) -> None:
+    """Divides each private state's total weight, times `growth`, between its moves as `strategy` does."""
+    _share_out(tree.shape, weights, strategy, growth, lanes.zeros(tree.shape.deal.shape[1]))
+
+
+@kernel
+def _share_out(
+    shape: Shape, weights: np.ndarray, strategy: np.ndarray, growth: float, scratch: np.ndarray
+) -> None:
+    totals = as_lanes(scratch)
+    for node in range(len(shape.situation)):
+        here, start = shape.situations[shape.situation[node]], shape.start[node]
+        moves = shape.moves[here.first_move : here.end_move]
+        row, shares = as_lanes(weights)[start:], as_lanes(strategy)[start:]
+        for private in range(len(totals)):
+            totals[private] = repeat(0.0)
+        for slot, move in enumerate(moves):
+            totals[move.source] += row[slot]
+        for slot, move in enumerate(moves):
+            row[slot] = totals[move.source] * shares[slot] * growth
+
+
+def copy_lanes(source: np.ndarray, target: np.ndarray, chosen: np.ndarray) -> None:
+    """`chosen` is [standings] bool."""
+    if chosen.any():
+        _copy_lanes(source, target, lanes.spread(chosen[None]))
+
+
+@kernel
+def _copy_lanes(sources: np.ndarray, targets: np.ndarray, masks: np.ndarray) -> None:
+    source, target, mask = as_lanes(sources), as_lanes(targets), as_lanes(masks)[0]
+    for entry in range(len(source)):
+        target[entry] = where_above(mask, 0.0, source[entry], target[entry])
 
 
 def keep_best(tree: Tree, values: np.ndarray) -> np.ndarray:

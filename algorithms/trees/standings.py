@@ -129,9 +129,9 @@ class Chain:
             alike: dict[object, list[Standing]] = {}
             for standing in sorted(level, key=lambda standing: -self.visits[standing]):
                 alike.setdefault((self.model.round(standing), *living(standing)), []).append(standing)
-            levels.append([group for standings in alike.values() for group in _batches(standings)])
+            levels.append([group for standings in alike.values() for group in in_groups(standings)])
         return levels
 
 
-def _batches(standings: list[Standing]) -> Iterable[list[Standing]]:
+def in_groups(standings: list[Standing]) -> Iterable[list[Standing]]:
     return (standings[first : first + LANES] for first in range(0, len(standings), LANES))

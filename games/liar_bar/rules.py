@@ -52,7 +52,7 @@ class LiarBar(Rules[State]):
     real_cards: int = parameter(8, range(1, 21))
     fake_cards: int = parameter(12, range(1, 21))
     max_rounds: int = parameter(100, range(1, 1001))
-    deck: str = parameter("basic", ("basic", "devil"))
+    deck: str = parameter("basic", ("basic", "devil"), added=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
