@@ -1,4 +1,4 @@
-"""Says what the solution of Liar's Bar does on your turn in a real game, and what each move is worth.
+"""Says what each move is worth on your turn in a real game: against typical players, and perfect play.
 
 List the pulls in the order of play, starting with your own. List the round's plays from its first: other
 players' as numbers of cards, and your own as ranks. Who opened follows from those.
@@ -6,22 +6,21 @@ players' as numbers of cards, and your own as ranks. Who opened follows from tho
 Examples:
   python -m experiments.advise --hand="K K q ace joker" --table=king
   python -m experiments.advise --hand="Q A J" --table=Q --pulls=2,0,x,1 --plays="1, K K, 2, 1"
+  python -m experiments.advise --hand="2 kings, 2 queens, devil" --table=K --pulls="1/6 0/6 0/6 2/6"
   python -m experiments.advise --pulls=0,1 --plays=2
 """
 
 import dataclasses
 import json
 
-import pyspiel
-
 import games
 from algorithms.support.settings import Settings, setting
 from experiments.coaching import wording
 from experiments.commands import cli
 from games import InputError
-from games.liar_bar import positions, ranks
-from games.liar_bar.cards import PLAYS
-from games.liar_bar.rules import LiarBar
+from games.core.coaching import coach_of
+
+DEFAULT_GAME = "liar_bar"
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -31,7 +30,7 @@ class Options(Settings):
     pulls: str = setting("", "Each seat's pulls so far, yours first; x is out. By default nobody has pulled.")
     plays: str = setting("", "This round's plays so far, with commas between.")
     game: str = setting(
-        "", "A game string of liar_bar. By default the usual rules, with a seat for each pull."
+        "", "A game string. By default Liar's Bar, with the seats, deck and opener that the position shows."
     )
     policy: str = setting("best", "The solution to ask.")
     resolve: int = setting(
@@ -40,56 +39,32 @@ class Options(Settings):
     json: bool = setting(False, "Print JSON.")
 
 
-def _load_game(options: Options) -> pyspiel.Game:
-    seats = len(positions.read_pulls(options.pulls)) if options.pulls else LiarBar.players
-    if not 2 <= seats <= 4:
-        raise InputError(f"--pulls needs a number for each of 2 to 4 seats, such as 1,0,2,0, not {seats}.")
-    game = games.load(options.game or f"liar_bar(players={seats})")
-    if not games.has_kit(game) or not isinstance(game.rules, LiarBar):
-        raise InputError("Advice on typed positions is for liar_bar. experiments.play coaches the others.")
-    return game
-
-
 def advise(given: cli.Given) -> None:
     options = cli.build(Options, given)
-    game = _load_game(options)
-    pulls = positions.read_pulls(options.pulls or "0 " * game.num_players())
-    plays, hand = positions.read_plays(options.plays), ranks.read(options.hand)
-    turn = positions.own_turn(game.rules, pulls, positions.sizes(plays))
-    if not options.resolve:
-        remedy = "List seats that are out as x; or, if another seat opens in your game, add --resolve=200."
-        positions.check_opener(game.rules, turn, remedy)
-    if "hand" in given and not options.table:
-        raise InputError("Give the table rank too, such as --table=K.")
-    table = options.table and ranks.read_table_rank(options.table)
-    decision = positions.own_decision(game.rules, turn, plays, hand, table) if "hand" in given else None
-
-    from experiments.coaching import answers  # It loads numba.
-
-    if not (adviser := answers.load_adviser(options.policy, game)):
-        raise InputError(f"{options.policy} is not a solution. Use `best`, or a file from --algorithm=solve.")
-    gap = adviser.resolve(turn.standing, iterations=options.resolve) if options.resolve else None
-    if decision:
-        result = answers.one_hand(
-            adviser, decision, lambda action: ranks.spell(ranks.pick(hand, PLAYS[action], table)) or "call"
+    game = games.load(options.game or DEFAULT_GAME)
+    if not (coach := coach_of(game)):
+        raise InputError(
+            f"{games.short_string(game)} has no advice on typed positions, as {DEFAULT_GAME} has. "
+            "experiments.play gives hints."
         )
-    else:
-        result = answers.every_hand(adviser, turn)
+    question = coach.read_position(given)
+    game = question.game
+
+    from experiments.coaching.coach import load_coaching  # It loads numba.
+
+    if not (coaching := load_coaching(options.policy, game)):
+        raise InputError(f"{options.policy} is not a solution. Use `best`, or a file from --algorithm=solve.")
+    gap = coaching.adviser.resolve(question.standing, iterations=options.resolve) if options.resolve else None
+    result = coaching.answer(question)
     if gap is not None:
         result["notes"].append(
             f"The seats together could gain {gap * 100:.3g} points on this round's strategy."
         )
     if options.json:
-        print(json.dumps({"game": games.short_string(game), "standing": turn.standing, **result}))
+        print(json.dumps({"game": games.short_string(game), "standing": question.standing, **result}))
     else:
-        print(_introduce(turn), (wording.show_hint if decision else wording.show_hands)(result), sep="\n\n")
-
-
-def _introduce(turn: positions.Turn) -> str:
-    """Says how the position was understood, so that a slip in the order of the seats shows."""
-    opener = f"seat {-turn.actor % len(turn.standing) + 1} of the pulls" if turn.actor else "you"
-    plays = " ".join(map(str, turn.signs)) or "none"
-    return f"{sum(map(bool, turn.standing))} players in. Opener: {opener}. Plays so far: {plays}."
+        show = wording.show_hands if question.private is None else wording.show_hint
+        print(question.understood, show(result), sep="\n\n")
 
 
 COMMAND = cli.Command(__doc__, {"Flags": [Options]}, argument="hand")

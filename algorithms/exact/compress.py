@@ -1,16 +1,17 @@
 """Between full strategies and the bases and patches of a `Solution`."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, repeat
-from algorithms.exact.strategies import normalise
-from algorithms.policies.solution import ONE, Patch, Solution
+from algorithms.policies.solution import NO_PATCH, ONE, Patch, Solution
 from algorithms.support.jit import inlined, kernel
+from algorithms.trees.standings import closed_up
 from algorithms.trees.tree import Shape, Tree
-from games.core.rounds import Standing
+from games.core.rounds import RoundModel, Standing
 
 COARSEST_STEP = ONE // 16
 UNREACHED = 1e-4
@@ -91,7 +92,7 @@ def expand(
 ) -> np.ndarray:
     """[entries, lanes] probabilities. Spare lanes repeat the last patch."""
     strategy = lanes.zeros(tree.entries) if out is None else out
-    strategy[:] = base.astype(np.float32)[:, None]
+    strategy[:] = _spread_base(tree, base)[:, None]
     for lane, patch in enumerate(patches):
         end = lane + 1 if lane + 1 < len(patches) else lanes.LANES
         _overlay(
@@ -101,15 +102,36 @@ def expand(
             strategy,
             lane,
             end,
-            np.zeros(tree.shape.deal.shape[1], bool),
+            np.zeros(tree.shape.deal.shape[1]),
         )
-    return normalise(tree, strategy)
+    return strategy
 
 
 def stored_strategy(solution: Solution, standings: Sequence[Standing]) -> np.ndarray:
     """[entries, lanes] probabilities, for standings that share a round."""
     base = solution.bases[solution.model.round(standings[0])]
     return expand(solution.tree(standings[0]), base, [solution.patch(standing) for standing in standings])
+
+
+@functools.lru_cache(maxsize=4)
+def one_strategy(solution: Solution, standing: Standing) -> np.ndarray:
+    """[entries] probabilities. At a standing that no match comes to, they are the base's. Do not write."""
+    tree, patch = solution.tree(standing), solution.patches.get(closed_up(standing), NO_PATCH)
+    strategy = _base_strategy(solution, solution.model.round(standing), tree).copy()
+    _overlay(tree.shape, *patch, strategy[:, None], 0, 1, np.zeros(tree.shape.deal.shape[1]))
+    return strategy
+
+
+@functools.lru_cache(maxsize=8)
+def _base_strategy(solution: Solution, kind: RoundModel, tree: Tree) -> np.ndarray:
+    return _spread_base(tree, solution.bases[kind])
+
+
+def _spread_base(tree: Tree, base: np.ndarray) -> np.ndarray:
+    """[entries] probabilities."""
+    strategy, nodes = np.zeros((tree.entries, 1), np.float32), np.arange(tree.nodes, dtype=np.int32)
+    _overlay(tree.shape, nodes, base, strategy, 0, 1, np.zeros(tree.shape.deal.shape[1]))
+    return strategy[:, 0]
 
 
 @kernel
@@ -201,17 +223,18 @@ def _overlay(
     strategy: np.ndarray,
     first_lane: int,
     end_lane: int,
-    patched: np.ndarray,
+    totals: np.ndarray,
 ) -> None:
+    """Writes the probabilities of each private state that has any weight."""
     offset = 0
     for node in nodes:
         here = shape.situations[shape.situation[node]]
         moves = shape.moves[here.first_move : here.end_move]
-        for private in range(len(patched)):
-            patched[private] = False
+        for private in range(len(totals)):
+            totals[private] = 0
         for slot, move in enumerate(moves):
-            patched[move.source] |= weights[offset + slot] > 0
+            totals[move.source] += weights[offset + slot]
         for slot, move in enumerate(moves):
-            for lane in range(first_lane, end_lane if patched[move.source] else 0):
-                strategy[shape.start[node] + slot, lane] = weights[offset + slot]
+            for lane in range(first_lane, end_lane if totals[move.source] else 0):
+                strategy[shape.start[node] + slot, lane] = weights[offset + slot] / totals[move.source]
         offset += len(moves)

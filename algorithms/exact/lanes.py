@@ -112,15 +112,29 @@ def where_above(typing_context: Any, value: Any, bound: Any, then: Any, otherwis
     return _LANES(value, bound, then, otherwise), _lanewise(build)
 
 
+def _across(builder: Any, vector: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    """All the lanes combined, in every lane."""
+    for bit in range(LANES.bit_length() - 1):
+        partners = _INDICES([lane ^ (1 << bit) for lane in range(LANES)])
+        vector = combine(vector, builder.shuffle_vector(vector, vector, partners))
+    return vector
+
+
 @intrinsic
 def largest(typing_context: Any, lanes: Any) -> Any:
     def build(builder: Any, vector: Any) -> Any:
-        for bit in range(LANES.bit_length() - 1):
-            partners = _INDICES([lane ^ (1 << bit) for lane in range(LANES)])
-            vector = _larger(builder, vector, builder.shuffle_vector(vector, vector, partners))
+        vector = _across(builder, vector, lambda a, b: _larger(builder, a, b))
         return builder.extract_element(vector, ir.IntType(32)(0))
 
     return types.float32(lanes), _lanewise(build)
+
+
+@intrinsic
+def average(typing_context: Any, lanes: Any) -> Any:
+    def build(builder: Any, vector: Any) -> Any:
+        return builder.fmul(_across(builder, vector, builder.fadd), _VECTOR([1 / LANES] * LANES))
+
+    return _LANES(lanes), _lanewise(build)
 
 
 def _define_operator(instruction: str, *operators: Callable[..., Any]) -> None:

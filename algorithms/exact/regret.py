@@ -11,9 +11,11 @@ import numpy as np
 
 from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, maximum, repeat, where_above
+from algorithms.exact.path import new_path
 from algorithms.exact.settings import SolveSettings
+from algorithms.exact.showdown import showdown_payoffs
 from algorithms.exact.strategies import TINY, copy_lanes, keep_best, normalise, share_out
-from algorithms.exact.walk import new_path, new_sums, showdown_payoffs, walk
+from algorithms.exact.walk import new_sums, walk
 from algorithms.support.jit import kernel
 from algorithms.trees.tree import Shape, Tree
 

@@ -1,7 +1,7 @@
 """In what order the solver takes a match's standings, and how closely it solves each."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from algorithms.trees.tree import Tree
 from games.core.rounds import Standing
 
 RATE = 0.6  # A round's gap falls about as iterations ** -RATE.
+BASE_GAP = 0.06  # About what share of a standing's stakes the base alone gives away.
+LEFT_TO_BASE = 0.2  # The share of the whole gap that goes to rare standings which are not solved at all.
 
 Group = list[Standing]
 
@@ -36,7 +38,16 @@ def _band(ranked: tuple[int, Group]) -> int:
     return max(ranked[0], 1).bit_length()
 
 
-def allowances(stakes: Sequence[float], histories: Sequence[int], total: float) -> np.ndarray:
-    """How much of a `total` gap each group may leave, for the least work in all."""
-    shares = (np.array(stakes) * np.array(histories, float) ** RATE) ** (1 / (1 + RATE)) + 1e-30
-    return total * shares / shares.sum()
+def allowances(stakes: np.ndarray, histories: np.ndarray, total: float, *, skip: bool) -> np.ndarray:
+    """How much of a `total` gap each group may leave, for the least work in all.
+
+    Even measuring a large round takes seconds. So with `skip`, its rarest groups get no limit at all.
+    """
+    rising = np.argsort(stakes, kind="stable")
+    rising = rising[skip & (histories[rising] > LARGE)]
+    skipped = rising[np.cumsum(BASE_GAP * stakes[rising]) < LEFT_TO_BASE * total]
+    shares = (stakes * histories.astype(float) ** RATE) ** (1 / (1 + RATE)) + 1e-30
+    shares[skipped] = 0
+    allowed = (total - BASE_GAP * stakes[skipped].sum()) * shares / shares.sum()
+    allowed[skipped] = np.inf
+    return allowed

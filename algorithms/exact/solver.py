@@ -10,7 +10,8 @@ import games
 from algorithms.exact import compress, schedule
 from algorithms.exact.regret import LARGE, NEGLIGIBLE, RoundSolver, WarmStart, converge
 from algorithms.exact.settings import SolveSettings
-from algorithms.exact.walk import MAX_VISITS, showdown_payoffs, walk
+from algorithms.exact.showdown import showdown_payoffs
+from algorithms.exact.walk import MAX_VISITS, walk
 from algorithms.policies.solution import NO_PATCH, Patch, Solution
 from algorithms.policies.solved_policy import SolvedPolicy
 from algorithms.policies.spec_text import file_of
@@ -23,7 +24,6 @@ from algorithms.trees.tree import TooLargeError, Tree, build_tree
 from games.core.rounds import MatchModel, RoundModel, Standing
 
 BASE_ITERATIONS = 400  # Enough for a base that mostly serves as a warm start and off the beaten track.
-BASE_GAP = 0.06  # About what share of a standing's stakes the base alone gives away.
 MARGIN = 0.8  # The share of the target that is aimed for, leaving the rest for rounding.
 SWEEPS = 4  # Where standings recur: how often each is solved, with the values of the time before.
 REVALUE_AT = (0.1, 0.3)  # When a group's standings that lead to each other take up their new values.
@@ -78,9 +78,10 @@ class Solver(Trainer):
         self._done = 0
         groups = [group for _, group in self.sweep]
         allowed = schedule.allowances(
-            [self._stakes(group).sum() for group in groups],
-            [self._tree(group[0]).histories for group in groups],
+            np.array([self._stakes(group).sum() for group in groups]),
+            np.array([self._tree(group[0]).histories for group in groups]),
             MARGIN * settings.target * len(model.start),
+            skip=chain.descends,
         )
         self.allowed = {group[0]: gap for group, gap in zip(groups, allowed, strict=True)}
 
@@ -151,11 +152,9 @@ class Solver(Trainer):
     def _solve_group(self, group: Sequence[Standing]) -> _Solved:
         kind, tree, stakes = self.model.round(group[0]), self._tree(group[0]), self._stakes(group)
         base, earlier = self.solution.bases[kind], self._earlier_patches(group)
-        rare = BASE_GAP * stakes.sum() < self.allowed[group[0]]
-        kept = any(len(patch.nodes) for patch in earlier or ())
-        if rare and not kept and tree.histories > LARGE and self.chain.descends:  # Not worth measuring.
-            gaps = BASE_GAP * stakes / self._visits(group)
-            return _Solved([NO_PATCH] * len(group), np.array([self.odds[each] for each in group]), gaps, 0)
+        if self.allowed[group[0]] == np.inf:
+            odds, gaps = np.array([self.odds[each] for each in group]), schedule.BASE_GAP * stakes
+            return _Solved(earlier or [NO_PATCH] * len(group), odds, gaps / self._visits(group), 0)
         solver = self._new_solver(group[0], self._payoffs(group, self.values), self.starts[kind])
         if earlier:
             solver.go_on_from(compress.expand(tree, base, earlier))

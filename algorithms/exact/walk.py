@@ -2,16 +2,18 @@
 
 Going down, the walk carries each opponent's *reach*: for every private state, the chance of being
 dealt it and playing this way. Coming back, it carries the hero's counterfactual value in every private
-state. Every number is a vector of lanes, one for each standing.
+state. Every number is a vector of lanes: one for each standing or, in a look ahead, for each `Guess`.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from algorithms.exact import lanes
-from algorithms.exact.lanes import Lanes, as_lanes, largest, maximum, repeat
+from algorithms.exact.lanes import Lanes, as_lanes, average, largest, maximum, repeat
+from algorithms.exact.path import Path, new_path
+from algorithms.exact.showdown import showdown_payoffs as showdown_payoffs
+from algorithms.exact.showdown import value_call
 from algorithms.support.jit import inlined, kernel
 from algorithms.trees.tree import Shape, TooLargeError, Tree
 
@@ -38,40 +40,22 @@ def new_sums(entries: int, nodes: int, *, flow: bool = False) -> Sums:
 NO_SUMS = new_sums(0, 0)
 
 
-class Path(NamedTuple):
-    """The explicit stack. Reaches live in rows: one a seat for the deal, then one a depth for its mover."""
+class Guess(NamedTuple):
+    """Each opponent plays the solution in some lanes and by habit in others. The hero cannot tell which."""
 
-    node: np.ndarray  # [depth]
-    edge: np.ndarray  # [depth] the edge being followed
-    mover: np.ndarray  # [depth] who moved to get here
-    lies: np.ndarray  # [depth] how many kinds of lie that move may have been, honesty included
-    row: np.ndarray  # [depth, seats] the row with each seat's reach
-    reach: np.ndarray  # [rows, private states]
-    lying: np.ndarray  # [rows, lies, private states] the reach, by what its latest move was
-    mass: np.ndarray  # [rows] the sum of the reach
-    value: np.ndarray  # [depth, private states] unless the hero's latest move is called
-    exposed: np.ndarray  # [depth, lies, private states] from its being called, by what it was
-    counts: np.ndarray  # [seats, tallies] scratch for showdowns
-    worth: np.ndarray  # [seats, sums of tallies] likewise
+    solution: np.ndarray  # [entries]
+    by_solution: np.ndarray  # [seats, lanes] 1 where the seat plays it, else 0
+    calling: np.ndarray  # [seats, cues, hands] the chance of a call by habit
+    playing: np.ndarray  # [seats, hands, actions] and of each other action, given no call
+    cue: np.ndarray  # [nodes] int32
+    hand: np.ndarray  # [menus, private states] int32
+    call: int  # The action.
 
 
-def new_path(tree: Tree) -> Path:
-    depth, width = tree.depth + 2, tree.shape.deal.shape[1]
-    rows, lies = tree.seats + depth, tree.odds.shape[1]
-    return Path(
-        node=np.zeros(depth, np.uint32),
-        edge=np.zeros(depth, np.uint32),
-        mover=np.zeros(depth, np.uint32),
-        lies=np.zeros(depth, np.uint32),
-        row=np.zeros((depth, tree.seats), np.uint32),
-        reach=lanes.zeros(rows, width),
-        lying=lanes.zeros(rows, lies, width),
-        mass=lanes.zeros(rows),
-        value=lanes.zeros(depth, width),
-        exposed=lanes.zeros(depth, lies, width),
-        counts=lanes.zeros(tree.seats, tree.tallies),
-        worth=lanes.zeros(tree.seats, tree.odds.shape[2]),
-    )
+NO_GUESS = Guess(
+    np.zeros(0, np.float32), lanes.zeros(0), *np.zeros((2, 0, 0, 0), np.float32),
+    np.zeros(0, np.int32), np.zeros((0, 0), np.int32), 0,
+)  # fmt: skip
 
 
 class _Task(NamedTuple):
@@ -81,7 +65,7 @@ class _Task(NamedTuple):
     hero: int
     respond: bool
     sample_below: float
-    line: np.ndarray  # [moves] signs
+    first: int  # The node to begin at.
 
 
 def walk(
@@ -94,7 +78,6 @@ def walk(
     respond: bool = False,
     sums: Sums = NO_SUMS,
     sample_below: float = 0.0,
-    line: Sequence[int] = (),
     path: Path | None = None,
 ) -> np.ndarray:
     """The hero's expected payoff in each lane.
@@ -110,27 +93,37 @@ def walk(
         sums: Where to add details.
         sample_below: A branch that opponents reach with a lower chance than this is walked only now and
             then, and scaled up to stay unbiased. At 0 the result is exact.
-        line: The signs of the first moves, if only what follows them is to be walked.
         path: Memory to work in. On a small tree, making it anew takes a fifth of the time.
     """
     path = path or new_path(tree)
     seated = np.zeros(tree.seats, np.uint32) if seated is None else seated.astype(np.uint32)
-    task = _Task(strategies, seated, payoffs, hero, respond, sample_below, np.array(line, np.uint32))
-    if not _walk(tree.shape, task, path, sums, MAX_VISITS):
+    _run(tree, _Task(strategies, seated, payoffs, hero, respond, sample_below, 0), NO_GUESS, path, sums)
+    return tree.shape.deal[hero].astype(float) @ path.value[0]
+
+
+def look_ahead(
+    tree: Tree, node: int, path: Path, guess: Guess, payoffs: np.ndarray, *, sample_below: float
+) -> np.ndarray:
+    """[moves]: the counterfactual value of each move at `node`, if its actor plays on at best.
+
+    `path` holds the opponents' reach there. The result is the mean over the lanes.
+    """
+    here, seated = tree.about[node], np.zeros(tree.seats, np.uint32)
+    task = _Task(lanes.zeros(1, 0), seated, payoffs, int(here["actor"]), True, sample_below, node)
+    _run(tree, task, guess, path, NO_SUMS)
+    return path.first_values[: here["end_move"] - here["first_move"], 0].astype(float)
+
+
+def _run(tree: Tree, task: _Task, guess: Guess, path: Path, sums: Sums) -> None:
+    if not _walk(tree.shape, task, guess, path, sums, MAX_VISITS):
         raise TooLargeError(
             f"One round has {tree.histories:.3g} public histories, and play reaches over {MAX_VISITS:,} of "
             "them."
         )
-    return tree.shape.deal[hero].astype(float) @ path.value[0]
-
-
-def showdown_payoffs(tree: Tree, by_outcome: np.ndarray) -> np.ndarray:
-    """Turns what each outcome pays the hero, [outcomes, standings], into what `walk` needs."""
-    return lanes.spread(tree.odds @ by_outcome)
 
 
 @kernel
-def _walk(shape: Shape, task: _Task, path: Path, sums: Sums, max_visits: int) -> bool:
+def _walk(shape: Shape, task: _Task, guess: Guess, path: Path, sums: Sums, max_visits: int) -> bool:
     task = _Task(
         as_lanes(task.strategies),
         task.seated,
@@ -138,12 +131,17 @@ def _walk(shape: Shape, task: _Task, path: Path, sums: Sums, max_visits: int) ->
         task.hero,
         task.respond,
         task.sample_below,
-        task.line,
+        task.first,
     )
+    guess = Guess(
+        guess.solution, as_lanes(guess.by_solution), guess.calling, guess.playing, guess.cue, guess.hand,
+        guess.call,
+    )  # fmt: skip
     path = Path(
         path.node, path.edge, path.mover, path.lies, path.row,
         as_lanes(path.reach), as_lanes(path.lying), as_lanes(path.mass),
-        as_lanes(path.value), as_lanes(path.exposed), as_lanes(path.counts), as_lanes(path.worth),
+        as_lanes(path.value), as_lanes(path.exposed), as_lanes(path.first_values),
+        as_lanes(path.counts), as_lanes(path.worth),
     )  # fmt: skip
     sums = Sums(
         as_lanes(sums.values),
@@ -153,8 +151,7 @@ def _walk(shape: Shape, task: _Task, path: Path, sums: Sums, max_visits: int) ->
         sums.weight,
         sums.walk,
     )
-    _deal(shape, path)
-    depth, node, visits = 0, 0, 0
+    depth, node, visits = 0, task.first, 0
     while visits < max_visits:
         if node >= 0:
             _arrive(shape, task, path, sums, depth, node)
@@ -167,26 +164,16 @@ def _walk(shape: Shape, task: _Task, path: Path, sums: Sums, max_visits: int) ->
         else:
             edge = shape.edges[path.edge[depth]]
             child = shape.child[path.node[depth], edge.sign]
-            off_line = depth < len(task.line) and edge.sign != task.line[depth]
-            if off_line or not _follow(shape, task, path, depth, child, sums.walk):
+            if not _follow(shape, task, guess, path, depth, child, sums.walk):
                 path.edge[depth] += 1
                 continue
             if child >= 0:
                 depth, node = depth + 1, child
                 continue
-            _showdown(shape, task, path, depth, edge.target)
-        _collect(shape, task, path, sums, depth)
+            value_call(shape, path, task.payoffs, task.hero, depth, edge.target)
+        _collect(shape, task, guess, path, sums, depth)
         path.edge[depth] += 1
     return False
-
-
-@inlined
-def _deal(shape: Shape, path: Path) -> None:
-    for seat in range(len(shape.deal)):
-        path.row[0, seat], path.mass[seat] = seat, repeat(0.0)
-        for private in range(shape.widths[0, seat]):
-            path.reach[seat, private] = repeat(shape.deal[seat, private])
-            path.mass[seat] += path.reach[seat, private]
 
 
 @inlined
@@ -217,7 +204,7 @@ def _add_flow(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int, nod
 
 
 @inlined
-def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk: int) -> bool:
+def _follow(shape: Shape, task: _Task, guess: Guess, path: Path, depth: int, child: int, walk: int) -> bool:
     """Carries the reaches along the current edge, and says whether what lies beyond needs walking."""
     node, seats = path.node[depth], len(shape.deal)
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
@@ -236,7 +223,9 @@ def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk:
             lying[lie, private] = repeat(0.0)
     for index in range(edge.first_move, edge.end_move):
         move = shape.moves[index]
-        flow = before[move.source] * strategy[np.uint32(shape.start[node] + index - here.first_move)]
+        entry = np.uint32(shape.start[node] + index - here.first_move)
+        odds = _guessed(shape, guess, node, index, entry) if len(guess.solution) else strategy[entry]
+        flow = before[move.source] * odds
         reach[move.target] += flow
         lying[move.lie, move.target] += flow
         mass += flow
@@ -261,6 +250,20 @@ def _follow(shape: Shape, task: _Task, path: Path, depth: int, child: int, walk:
 
 
 @inlined
+def _guessed(shape: Shape, guess: Guess, node: int, index: int, entry: int) -> Lanes:
+    """The chance of a move in each lane."""
+    here, move = shape.situations[shape.situation[node]], shape.moves[index]
+    if move.choices == 1 or not len(guess.cue):
+        return repeat(guess.solution[entry])
+    hand = guess.hand[here.menu, move.source]
+    calling = guess.calling[here.actor, guess.cue[node], hand]
+    habit = (
+        calling if move.action == guess.call else (1 - calling) * guess.playing[here.actor, hand, move.action]
+    )
+    return guess.by_solution[here.actor] * (guess.solution[entry] - habit) + habit
+
+
+@inlined
 def _coin(child: int, node: int, walk: int) -> float:
     """A number in (0, 1]. Over the walks it is an irrational rotation, so visits are evenly spaced."""
     angle = (child * 0.7548776662466927 + node * 0.5698402909980532 + walk * 0.6180339887498949) % 1.0
@@ -268,58 +271,7 @@ def _coin(child: int, node: int, walk: int) -> float:
 
 
 @inlined
-def _showdown(shape: Shape, task: _Task, path: Path, depth: int, showdown: int) -> None:
-    """Values a call made at `depth`, by summing the opponents' tallies out of the payoffs one by one."""
-    hero, accused, rows = task.hero, path.mover[depth], path.row[depth + 1]
-    payoffs, worth = task.payoffs[shape.situations[showdown].odds], path.worth
-    tallies, width = shape.tallies[showdown, hero], shape.widths[showdown, hero]
-    bystanders = 0
-    for seat in range(len(shape.deal)):
-        if seat != hero and seat != accused:
-            _tally(shape, showdown, seat, path.reach[rows[seat]], path.counts[bystanders])
-            bystanders += 1
-    if accused == hero:
-        for lie in range(path.lies[depth]):
-            _sum_out(shape, 0, path.counts[0], payoffs[lie], worth[0], False)
-            for step in range(1, bystanders):
-                _sum_out(shape, step, path.counts[step], worth[step - 1], worth[step], False)
-            for private in range(width):
-                path.exposed[depth, lie, private] += worth[bystanders - 1, tallies[private]]
-    else:
-        for lie in range(path.lies[depth]):
-            _tally(shape, showdown, accused, path.lying[rows[accused], lie], path.counts[bystanders])
-            _sum_out(shape, 0, path.counts[bystanders], payoffs[lie], worth[0], lie > 0)
-        for step in range(bystanders):
-            _sum_out(shape, step + 1, path.counts[step], worth[step], worth[step + 1], False)
-    for private in range(width):
-        path.value[depth + 1, private] = (
-            repeat(0.0) if accused == hero else worth[bystanders, tallies[private]]
-        )
-        for lie in range(path.lies[depth + 1]):
-            path.exposed[depth + 1, lie, private] = repeat(0.0)
-
-
-@inlined
-def _tally(shape: Shape, showdown: int, seat: int, reach: Lanes, counts: Lanes) -> None:
-    for tally in range(len(counts)):
-        counts[tally] = repeat(0.0)
-    for private in range(shape.widths[showdown, seat]):
-        counts[shape.tallies[showdown, seat, private]] += reach[private]
-
-
-@inlined
-def _sum_out(shape: Shape, step: int, counts: Lanes, worth: Lanes, out: Lanes, add: bool) -> None:
-    """Makes `out[t]` what it is worth that the seats not yet summed out have t between them."""
-    for rest in range(len(out)):
-        total = out[rest] if add else repeat(0.0)
-        for index in range(shape.first_term[step, rest], shape.first_term[step, rest + 1]):
-            term = shape.terms[index]
-            total += counts[term.tally] * worth[term.total]
-        out[rest] = total
-
-
-@inlined
-def _collect(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int) -> None:
+def _collect(shape: Shape, task: _Task, guess: Guess, path: Path, sums: Sums, depth: int) -> None:
     """Brings the values from beyond the current edge back to its node."""
     node = path.node[depth]
     here, edge = shape.situations[shape.situation[node]], shape.edges[path.edge[depth]]
@@ -332,6 +284,10 @@ def _collect(shape: Shape, task: _Task, path: Path, sums: Sums, depth: int) -> N
     for index in range(edge.first_move, edge.end_move):
         move, entry = shape.moves[index], np.uint32(shape.start[node] + index - here.first_move)
         worth = beyond[move.target] + exposed[move.lie, move.target]
+        if len(guess.solution):
+            worth = average(worth)
+            if depth == 0:
+                path.first_values[index - here.first_move] = worth
         if task.respond:
             value[move.source] = maximum(value[move.source], worth)
         else:

@@ -43,35 +43,50 @@ class Link(NamedTuple):
     seats: tuple[int, ...]  # Where each seat finds itself in `target`.
 
 
+def onward(model: MatchModel, standing: Standing, *, close_up: bool) -> tuple[np.ndarray, list[Link]]:
+    """What the outcomes of a round pay at once, [outcomes, seats], and the rounds that they lead to."""
+    outcomes, links = model.sequels(standing), []
+    endings = np.zeros((len(outcomes), len(standing)))
+    for outcome, sequels in enumerate(outcomes):
+        for probability, lives, opener in sequels:
+            if opener is None:
+                endings[outcome] += probability * np.array(model.returns(lives))
+            else:
+                links.append(Link(outcome, probability, *_from_opener(lives, opener, close_up)))
+    return endings, links
+
+
+@functools.lru_cache(maxsize=2**15)
+def _from_opener(lives: Standing, opener: int, close_up: bool) -> tuple[Standing, tuple[int, ...]]:
+    order = rotated(range(len(lives)), opener)
+    order = tuple(sorted(order, key=lambda seat: not lives[seat])) if close_up else order
+    return tuple(lives[seat] for seat in order), tuple(order.index(seat) for seat in range(len(lives)))
+
+
+def payoffs(endings: np.ndarray, links: Iterable[Link], values: Mapping[Standing, np.ndarray]) -> np.ndarray:
+    """[outcomes, seats]: what a round's outcomes are worth, given each standing's [seats] values."""
+    worth = endings.copy()
+    for outcome, probability, target, seats in links:
+        worth[outcome] += probability * values[target][list(seats)]
+    return worth
+
+
 class Chain:
     """Every standing that a match can reach, from the endgames up."""
 
-    def __init__(self, model: MatchModel, *, close_up: bool, start: Standing | None = None) -> None:
+    def __init__(self, model: MatchModel, *, close_up: bool) -> None:
         """With `close_up`, standings that differ only in where the dead sat are one."""
-        self.model, self.start = model, start or model.start
+        self.model, self.start = model, model.start
         self.links: dict[Standing, list[Link]] = {}
         self.endings: dict[Standing, np.ndarray] = {}  # [outcomes, seats], from sequels that end the match
         waiting = [self.start]
         while waiting:
             if (standing := waiting.pop()) not in self.links:
-                self._expand(standing, close_up)
+                self.endings[standing], self.links[standing] = onward(model, standing, close_up=close_up)
                 waiting += [link.target for link in self.links[standing]]
             if len(self.links) > MAX_STANDINGS:
                 raise TooLargeError(f"The match has more than {MAX_STANDINGS:,} standings.")
         self.standings = sorted(self.links, key=lambda standing: (sum(standing), standing))
-
-    def _expand(self, standing: Standing, close_up: bool) -> None:
-        outcomes = self.model.sequels(standing)
-        self.links[standing], self.endings[standing] = [], np.zeros((len(outcomes), len(standing)))
-        for outcome, sequels in enumerate(outcomes):
-            for probability, lives, opener in sequels:
-                if opener is None:
-                    self.endings[standing][outcome] += probability * np.array(self.model.returns(lives))
-                    continue
-                order = rotated(range(len(lives)), opener)
-                order = tuple(sorted(order, key=lambda seat: not lives[seat])) if close_up else order
-                seats = tuple(order.index(seat) for seat in range(len(lives)))
-                self.links[standing].append(Link(outcome, probability, tuple(lives[s] for s in order), seats))
 
     @functools.cached_property
     def descends(self) -> bool:
@@ -87,11 +102,7 @@ class Chain:
         return {standing: np.array(self.model.returns(standing)) for standing in self.standings}
 
     def payoffs(self, standing: Standing, values: Mapping[Standing, np.ndarray]) -> np.ndarray:
-        """[outcomes, seats]: what the round's outcomes are worth, given each standing's [seats] values."""
-        payoffs = self.endings[standing].copy()
-        for outcome, probability, target, seats in self.links[standing]:
-            payoffs[outcome] += probability * values[target][list(seats)]
-        return payoffs
+        return payoffs(self.endings[standing], self.links[standing], values)
 
     def settle(self, odds: Mapping[Standing, np.ndarray]) -> dict[Standing, np.ndarray]:
         """The [seats] values of the standings, if their rounds end by these [outcomes] odds."""

@@ -7,7 +7,8 @@ with an *entry* for each move on each node's menu.
 
 import dataclasses
 import functools
-from collections.abc import Hashable
+import itertools
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,18 @@ SITUATION = np.dtype(
 
 class TooLargeError(InputError):
     """An exact computation would not fit."""
+
+
+class Step(NamedTuple):
+    """A public move."""
+
+    node: int  # Where it is made.
+    actor: int
+    menu: int
+    moves: np.ndarray  # [moves] MOVE: those that look like it
+    entries: slice  # Theirs.
+    target: int  # The situation that it leads to.
+    lies: int
 
 
 class Shape(NamedTuple):
@@ -59,6 +72,8 @@ class Tree:
     privates: np.ndarray  # [menus, private states] the model's numbers for them, then -1
     slots: np.ndarray  # [menus, private states, actions] the move's place on the menu, or -1
     parent: np.ndarray  # [nodes] the first node found to lead here
+    situations: list[Any]  # The model's own.
+    sums: np.ndarray  # [tallies, rests, totals] 1 where a tally and a rest make that total
     depth: int  # The most moves in a round.
     histories: int  # How many nodes there are with full memory.
     memory: int | None
@@ -83,6 +98,29 @@ class Tree:
     def about(self) -> np.ndarray:
         """[nodes] SITUATION."""
         return self.shape.situations[self.shape.situation]
+
+    def calls(self, node: int) -> np.ndarray:
+        """[edges] EDGE: the moves that end the round there."""
+        edges = self.shape.edges[self.about[node]["first_edge"] : self.about[node]["end_edge"]]
+        return edges[self.shape.child[node, edges["sign"]] < 0]
+
+    def follow(self, signs: Sequence[int]) -> tuple[list[Step], int]:
+        """A round's first public moves, and the node that they lead to, which is -1 after a call."""
+        shape, steps, node = self.shape, [], 0
+        for sign in signs:
+            actor, first_edge, end_edge, first_move, _, menu, _ = self.about[node].tolist()
+            edges = [edge for edge in shape.edges[first_edge:end_edge].tolist() if edge[0] == sign]
+            if node < 0 or not edges:
+                raise InputError(f"The moves {list(signs)} cannot be made in one round.")
+            _, target, first, end, lies = edges[0]
+            entry = int(shape.start[node]) + first - first_move
+            steps.append(
+                Step(
+                    node, actor, menu, shape.moves[first:end], slice(entry, entry + end - first), target, lies
+                )
+            )
+            node = int(shape.child[node, sign])
+        return steps, node
 
 
 class _Situations:
@@ -185,19 +223,26 @@ def _unroll(
     return situations, parents, links
 
 
-def _list_terms(model: RoundModel, tallies: list[int], possible: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _addition(model: RoundModel, tallies: np.ndarray, totals: int) -> np.ndarray:
+    sums = np.zeros((int(tallies.max()) + 1, totals, totals))
+    for tally, rest in itertools.product(np.unique(tallies).tolist(), range(totals)):
+        if (total := model.add(rest, tally)) is not None and total < totals:
+            sums[tally, rest, total] = 1
+    return sums
+
+
+def _list_terms(sums: np.ndarray, possible: np.ndarray, seats: int) -> tuple[np.ndarray, np.ndarray]:
     """The convolutions that sum the other seats' tallies out of a showdown, without the terms that are zero.
 
     Each step turns what each total is worth into what each *rest*, the sum of the seats still left, is worth.
     """
-    totals, terms, first = set(np.flatnonzero(possible).tolist()), list[tuple[int, int]](), []
-    for left in reversed(range(1, model.seats)):
-        first.append([len(terms)])
-        for rest in range(len(possible)):
-            sums = [(tally, model.add(rest, tally)) for tally in tallies if left > 1 or rest in tallies]
-            terms += [(tally, total) for tally, total in sums if total is not None and total in totals]
-            first[-1].append(len(terms))
-        totals = set(np.flatnonzero(np.diff(first[-1])).tolist())
+    terms, first = list[tuple[int, int]](), []
+    for left in reversed(range(1, seats)):
+        needed = sums * possible * (left > 1 or sums[:, 0].any(0)[:, None])  # The last rest is one tally.
+        rests, tallies, totals = np.nonzero(needed.swapaxes(0, 1))
+        first.append(len(terms) + np.searchsorted(rests, range(len(possible) + 1)))
+        terms += zip(tallies, totals, strict=True)
+        possible = needed.any((0, 2))
     return np.array(terms, TERM), np.array(first, np.uint32)
 
 
@@ -233,10 +278,11 @@ def build_tree(model: RoundModel, actions: int, memory: int | None = None) -> Tr
         slots[menu, moves["source"][span], moves["action"][span]] = np.arange(len(span))
     start = np.append(0, np.cumsum((rows["end_move"] - rows["first_move"])[situation], dtype=int))
     odds = np.stack([each for _, each in found.odds.values()])
-    terms = _list_terms(model, np.unique(tallies).tolist(), odds.sum((0, 1, 3)) > 0)
+    sums = _addition(model, tallies, odds.shape[2])
+    terms = _list_terms(sums, odds.sum((0, 1, 3)) > 0, model.seats)
     shape = Shape(
         moves, edges, rows, widths, tallies, *terms, _padded(deal, width, 0, np.float32),
         np.array(situation, np.uint32), start.astype(np.uint32), child,
     )  # fmt: skip
     privates = _padded(found.menu_privates, width, -1, np.int32)
-    return Tree(shape, odds, privates, slots, np.array(parent), depth, histories, memory)
+    return Tree(shape, odds, privates, slots, np.array(parent), found.found, sums, depth, histories, memory)

@@ -5,8 +5,6 @@ from typing import Any
 
 from experiments.reports.rows import as_text, show_estimate
 from games.core.typed import counted
-from games.liar_bar.cards import Cards
-from games.liar_bar.rules import name_cards
 
 Data = Mapping[str, Any]
 
@@ -16,20 +14,46 @@ def points(probability: float) -> str:
 
 
 def show_hint(hint: Data) -> str:
-    rows = [
-        {"move": move["move"], "mix": f"{move['mix']:.0%}"}
-        | ({"win chance": f"{move['win']:.1%}", "points lost": points(move["loss"])} if "win" in move else {})
-        for move in hint["moves"]
+    """The answer against the players comes first, and that against perfect play beside it."""
+    moves, players = hint["moves"], f"against {hint['players']} players" if "players" in hint else ""
+    if players:
+        moves = sorted(moves, key=lambda move: -move["win_vs_players"])
+    mixes = [{"mix": f"{move['mix']:.0%}"} | _worth(move) for move in moves]
+    names = [{"move": move["move"]} for move in moves]
+    if players:
+        read = [_worth(move, "_vs_players") for move in moves]
+        rows = _side_by_side({"": names, players: read, "against perfect play": mixes})
+    else:
+        rows = as_text([name | mix for name, mix in zip(names, mixes, strict=True)])
+    chances = [
+        f"The chance that the last claim was {what}: "
+        + (
+            f"{hint[f'{key}_vs_players']:.0%} {players}, {hint[key]:.0%} against perfect play."
+            if players
+            else f"{hint[key]:.0%}."
+        )
+        for key, what in (("lie", "a lie"), ("devil", "the Devil"))
+        if hint.get(key) is not None and (key == "lie" or hint[key] > 0)
     ]
-    lie = [] if hint["lie"] is None else [f"The chance that the last claim was a lie: {hint['lie']:.0%}."]
-    return "\n\n".join([as_text(rows), *lie, *hint["notes"]])
+    return "\n\n".join([rows, *filter(None, ["\n".join(chances)]), *hint["notes"]])
+
+
+def _worth(move: Data, suffix: str = "") -> dict[str, str]:
+    if "win" not in move:
+        return {}
+    return {"win chance": f"{move['win' + suffix]:.1%}", "points lost": points(move["loss" + suffix])}
+
+
+def _side_by_side(blocks: Mapping[str, Sequence[Data]]) -> str:
+    columns = [[title, *as_text(rows).splitlines()] for title, rows in blocks.items()]
+    padded = [[line.ljust(max(map(len, column))) for line in column] for column in columns]
+    return "\n".join("    ".join(cells).rstrip() for cells in zip(*padded, strict=True))
 
 
 def show_hands(strategy: Data) -> str:
     rows = [
-        {
-            "hand": name_cards(Cards(hand["real"], hand["fake"])),
-            "real played": hand["real_played"],
+        {name: hand[name] for name in ("hand", "played") if name in hand}
+        | {
             "how often": f"{hand['share']:.1%}",
             "win chance": f"{max(move['win'] for move in hand['moves']):.1%}",
             "lie chance": "" if hand["lie"] is None else f"{hand['lie']:.0%}",

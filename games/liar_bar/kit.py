@@ -13,7 +13,15 @@ from games.liar_bar.shipped import best
 def make_kit(rules: LiarBar) -> Kit:
     return Kit(
         engine=LiarBarEngine(rules),
-        bots={"random": RANDOM, "heuristic": Bot(bots.heuristic, memory=0)},
+        bots={
+            "random": RANDOM,
+            "heuristic": Bot(bots.heuristic, memory=0),
+            "honest": Bot(bots.honest, memory=0),
+            "bluffer": Bot(bots.bluffer, memory=0),
+            "caller": Bot(bots.caller, memory=0),
+            "trusting": Bot(bots.trusting, memory=0),
+            "cautious": Bot(bots.cautious, memory=1),
+        },
         encodings={"full": flatten, "paper": functools.partial(encodings.paper, rules)},
         rewards={"paper": rewards.PAPER},
         best=best(rules),

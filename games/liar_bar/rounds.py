@@ -21,6 +21,10 @@ BASE = 8
 HONEST, LIE, DEVIL_SHOWN = range(3)  # What a call can expose.
 
 
+def lie_of(play: Cards) -> int:
+    return DEVIL_SHOWN if play.devil else LIE if play.fake else HONEST
+
+
 def private_state(*, played: Cards, held: Cards) -> int:
     return ((played.devil * BASE + held.devil) * BASE + played.real) * BASE + held.real
 
@@ -154,7 +158,7 @@ def _moves(round_: LiarBarRound, held: int, *, opening: bool, alone: bool) -> tu
     def move(played: Cards, hand: Cards, action: int) -> Move:
         put = PLAYS[action]
         after = private_state(played=cards.together(played, put), held=cards.without(hand, put))
-        return Move(action, put.size, after, DEVIL_SHOWN if put.devil else LIE if put.fake else HONEST)
+        return Move(action, put.size, after, lie_of(put))
 
     splits = (own_cards(private, dealt=round_.hand_size, held=held) for private in _privates(round_, held))
     return tuple(

@@ -1,12 +1,14 @@
 import random
+import re
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 import algorithms
 import games
-from experiments.coaching.answers import load_adviser
+from algorithms.coaching.loading import load_adviser
 from games.liar_bar import positions, ranks
 from games.liar_bar.cards import CALL
 from games.liar_bar.rounds import decision_at
@@ -37,7 +39,7 @@ def test_a_typed_position_is_the_one_that_the_rules_are_in(players):
             plays = positions.read_plays(
                 ",".join(typed(put) if seat == own else str(put.size) for seat, put in round_.plays)
             )
-            turn = positions.own_turn(game.rules, positions.read_pulls(pulls), positions.sizes(plays))
+            turn = positions.own_position(game.rules, positions.read_pulls(pulls), positions.sizes(plays))
             hand = ranks.read(typed(round_.hands[own]))
             assert positions.own_decision(game.rules, turn, plays, hand, "K") == decision_at(state.position)
 
@@ -105,13 +107,33 @@ def test_solving_the_round_afresh_changes_the_values_little(command):
     assert "could gain" in fresh["notes"][-1]
 
 
-def test_a_round_that_the_wrong_seat_opens_can_be_solved_on_request(command):
-    def value(*flags):
-        hands = command("advise", *flags, "--json").json["hands"]
-        return sum(hand["share"] * max(move["win"] for move in hand["moves"]) for hand in hands)
+@pytest.mark.parametrize(
+    ("flags", "game", "note"),
+    [
+        (["--pulls=1 0 0 0", "--plays=1,1,1"], "liar_bar(opener=next)", "as on Steam"),
+        (["--pulls=1,0", "--game=liar_bar(players=2,opener=next)"], "liar_bar(players=2)", "written guides"),
+        (["--pulls=0,2,0"], "liar_bar(players=3)", "unexpected"),
+        (["--pulls=0,0,0", "--hand=K K Q A devil"], "liar_bar(deck=devil,players=3)", "the Devil"),
+    ],
+)
+def test_the_rules_that_fit_a_position_are_picked_and_named(command, flags, game, note):
+    result = command("advise", "--hand=K K Q A A", "--table=K", *flags, "--json").json
+    assert result["game"] == game
+    assert note in result["notes"][0]
 
-    command("advise", "--pulls=0,5").refuses("--resolve")
-    assert value("--pulls=1,5") < value("--pulls=0,5", "--resolve=200") < 1
+
+def test_the_figures_on_a_line_agree_off_the_solution_too(command):
+    moves = command("advise", "KQQA", "--table=A", "--pulls=3,x,x,2", "--plays=1,A,3", "--json").json["moves"]
+    for against in ("", "_vs_players"):
+        wins, losses = (np.array([move[name + against] for move in moves]) for name in ("win", "loss"))
+        assert losses == pytest.approx(wins.max() - wins)
+        assert losses.max() > 0.1
+
+
+def test_the_first_chance_of_a_lie_is_that_of_typical_players(command):
+    shown = command("advise", "KQQAA", "--table=K", "--plays=3").out
+    first, second = map(int, re.search(r"a lie: (\d+)% against typical players, (\d+)%", shown).groups())
+    assert second < 5 < 30 < first < 80
 
 
 @pytest.mark.parametrize(
@@ -127,7 +149,6 @@ def test_a_round_that_the_wrong_seat_opens_can_be_solved_on_request(command):
         (["--pulls=1"], "2 to 4 seats"),
         (["--pulls=x,1,1"], "you are out"),
         (["--pulls=1,x,x"], "match is over"),
-        (["--pulls=0,2,1"], "last to pull opens"),
         (["--plays=4"], "1 to 3"),
         (["--plays=-1"], "whole number"),
         (["--plays=1 KK"], "commas between plays"),
@@ -138,7 +159,7 @@ def test_a_round_that_the_wrong_seat_opens_can_be_solved_on_request(command):
         (["--game=perudo"], "liar_bar"),
         ([DUEL, "--game=liar_bar"], "all 4 seats"),
         ([DUEL, "--policy=heuristic"], "not a solution"),
-        (["--game=liar_bar(opener=next)"], "No `best` is shipped"),
+        (["--game=liar_bar(chambers=4)"], "No `best` is shipped"),
     ],
 )
 def test_what_is_impossible_is_named(command, flags, cause):

@@ -1,0 +1,33 @@
+"""From a policy spec to an `Adviser`."""
+
+import functools
+import pathlib
+
+import numpy as np
+import pyspiel
+
+from algorithms.coaching.adviser import Adviser, TreeAdviser
+from algorithms.policies.solution import Solution
+from algorithms.support.storage import read_arrays
+from games.core.coaching import coach_of
+from games.core.rounds import MatchModel
+
+
+def load_adviser(spec: str, game: pyspiel.Game) -> Adviser | None:
+    """None unless the game has a coach and `spec` names a solution. A shipped one is read without JAX."""
+    if not (coach := coach_of(game)):
+        return None
+    if spec in ("best", "adaptive") and coach.best:
+        return TreeAdviser(_shipped(coach.best, coach.model, game.num_distinct_actions()), coach.habits)
+    from algorithms.policies.specs import load_player
+
+    solution = getattr(load_player(spec, game), "solution", None)
+    # A saved best response has the form of a solution, but no values.
+    if isinstance(solution, Solution) and np.isfinite(list(solution.values.values())).all():
+        return TreeAdviser(solution, coach.habits)
+    return None
+
+
+@functools.lru_cache(maxsize=4)
+def _shipped(path: pathlib.Path, model: MatchModel, actions: int) -> Solution:
+    return Solution.from_arrays(model, actions, read_arrays(path, "policy")[1])

@@ -1,0 +1,150 @@
+"""The contract for a game that can be coached: its positions as a solution knows them, and as people do."""
+
+import abc
+import importlib
+import importlib.util
+import pathlib
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+import numpy as np
+import pyspiel
+
+from games.core.loading import has_kit
+from games.core.rounds import Decision, MatchModel, RoundModel, Standing
+from games.core.rules import seats_from
+
+R = TypeVar("R")
+S = TypeVar("S")
+
+
+class Showdown(NamedTuple):
+    """All that is public about a round that has been called."""
+
+    seats: tuple[int, ...]  # The living, from the opener.
+    standing: Standing
+    signs: tuple[int, ...]  # The call included.
+    shown: int  # The action that it exposed.
+
+
+class Styles(NamedTuple):
+    """Fixed habits that a player might have. A *style* is one way of calling and one way of playing."""
+
+    calling: np.ndarray  # [cues, hands, ways of calling] the chance of a call
+    playing: np.ndarray  # [hands, actions, ways of playing] the chance of each other action, given no call
+    prior: np.ndarray  # [ways of calling, ways of playing]
+
+
+class Portrait(NamedTuple):
+    """A player in words."""
+
+    style: str
+    how_to_beat: str
+
+
+class Habits(abc.ABC):
+    """How ordinary people play. They go by their *hand*, and by a *cue*: what they notice of the round."""
+
+    call: ClassVar[int]  # The action.
+
+    @abc.abstractmethod
+    def styles(self) -> Styles: ...
+
+    @abc.abstractmethod
+    def cue(self, situation: Hashable, last_sign: int | None) -> int: ...
+
+    @abc.abstractmethod
+    def hand(self, round_: RoundModel, situation: Hashable, private: int) -> int:
+        """Of the seat to move."""
+
+    @abc.abstractmethod
+    def portrait(self, calling: np.ndarray, playing: np.ndarray, solved: float) -> Portrait:
+        """Of someone with these mean habits, who plays the solution instead with the chance `solved`."""
+
+
+class Question(NamedTuple):
+    """A position that a person typed. Seats count from the opener, the dead too."""
+
+    rules: Any  # Those asked for, or their neighbour if only that explains the position.
+    standing: Standing
+    signs: tuple[int, ...]
+    movers: tuple[int, ...]  # Who made each move.
+    actor: int
+    private: int | None  # None asks about every hand.
+    name_action: Callable[[int], str]
+    understood: str  # Says how the position was read, so that a slip shows.
+    notes: tuple[str, ...] = ()
+
+    @property
+    def game(self) -> pyspiel.Game:
+        return pyspiel.load_game(self.rules.name, self.rules.parameters())
+
+
+class Coach(abc.ABC, Generic[R, S]):
+    """What advice and grading need of one game. It must load neither JAX nor numba."""
+
+    lies: ClassVar[tuple[str, ...]] = ("lie",)  # The names of what a call can expose, after honesty.
+
+    def __init__(self, rules: R) -> None:
+        self.rules = rules
+
+    @property
+    @abc.abstractmethod
+    def model(self) -> MatchModel: ...
+
+    @property
+    @abc.abstractmethod
+    def best(self) -> pathlib.Path | None:
+        """The shipped solution."""
+
+    @property
+    def habits(self) -> Habits | None:
+        """Without them, opponents are not read."""
+        return None
+
+    @abc.abstractmethod
+    def decision(self, state: S) -> Decision:
+        """Of the seat to move."""
+
+    @abc.abstractmethod
+    def standing(self, state: S) -> tuple[int, Standing]:
+        """The round's opener, and the standing from there."""
+
+    @abc.abstractmethod
+    def round_number(self, state: S) -> int:
+        """From 1."""
+
+    def showdowns(self, state: S) -> tuple[Showdown, ...]:
+        """The match so far. A game with `habits` needs this."""
+        return ()
+
+    def exposes(self, state: S) -> int | None:
+        """What a call now would expose, where 0 is honesty. It scores forecasts, and nothing else."""
+        return None
+
+    @abc.abstractmethod
+    def name_action(self, action: int) -> str: ...
+
+    @abc.abstractmethod
+    def describe_hand(self, decision: Decision) -> dict[str, Any]:
+        """Plain data about the private state, with its name under `hand`."""
+
+    @abc.abstractmethod
+    def read_position(self, typed: Mapping[str, str], *, from_opener: bool = False) -> Question:
+        """`typed` has the flags that `advise` was given. Its seats start with the one to move, by default.
+
+        Without `game` among them, the rules are only a default, and give way to what the rest implies.
+        """
+
+
+def coach_of(game: pyspiel.Game) -> Coach | None:
+    """The class `COACH` of the `coach` module beside the game's rules, if there is one."""
+    if not has_kit(game):
+        return None
+    module = f"{type(game.rules).__module__.rpartition('.')[0]}.coach"
+    return importlib.import_module(module).COACH(game.rules) if importlib.util.find_spec(module) else None
+
+
+def seats_of(opener: int, standing: Standing) -> list[int]:
+    """The living, from the opener."""
+    return [seat for seat, lives in zip(seats_from(opener, len(standing)), standing, strict=True) if lives]
