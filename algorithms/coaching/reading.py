@@ -112,7 +112,7 @@ class Reader:
         """
         standing = closed_up(standing)
         tree, styles, index = self.solution.tree(standing), self.styles, self._index_at(standing)
-        reach, by_solution, solved = no_reach(tree), np.ones((tree.seats, LANES), np.float32), []
+        reach, by_solution, solved = no_reach(tree), np.ones((tree.seats, LANES), np.float32), list[float]()
         ways = [np.zeros((tree.seats, count), np.float32) for count in styles.prior.shape]
         for seat, (belief, pasts) in enumerate(zip(beliefs, self._pasts(standing, signs), strict=True)):
             if belief is None:
@@ -152,8 +152,10 @@ class Reader:
             one_strategy(self.solution, standing),
         )
         dealt = np.arange(tree.shape.widths[0, 0])
-        ones = (np.ones((len(dealt), count), np.float32) for count in self.styles.prior.shape)
-        by_seat = [_Pasts(dealt, dealt, 0 * dealt, *ones, np.ones(len(dealt), np.float32))] * tree.seats
+        calling, playing = (np.ones((len(dealt), count), np.float32) for count in self.styles.prior.shape)
+        by_seat = [
+            _Pasts(dealt, dealt, 0 * dealt, calling, playing, np.ones(len(dealt), np.float32))
+        ] * tree.seats
         for number, step in enumerate(tree.follow(signs)[0]):
             pasts, moves = by_seat[step.actor], step.moves
             seen = moves["action"] == shown if shown is not None and number == len(signs) - 2 else True

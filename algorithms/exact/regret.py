@@ -65,7 +65,7 @@ class RoundSolver:
 
     def go_on_from(self, strategy: np.ndarray) -> None:
         """Takes up a stored strategy. Files hold no regrets, so their sizes are the warm start's."""
-        growth = np.float32((STEADY_ITERATIONS / self.iterations) ** (AVERAGE_POWER + 1))
+        growth = (STEADY_ITERATIONS / self.iterations) ** (AVERAGE_POWER + 1)
         share_out(self.tree, self.regrets, strategy, STEADY_REGRET)
         share_out(self.tree, self.sums.flow, strategy, growth)
         np.add(strategy, np.float32(TREMBLE / STEADY_ITERATIONS), out=self.strategy)

@@ -53,8 +53,8 @@ class Guess(NamedTuple):
 
 
 NO_GUESS = Guess(
-    np.zeros(0, np.float32), lanes.zeros(0), *np.zeros((2, 0, 0, 0), np.float32),
-    np.zeros(0, np.int32), np.zeros((0, 0), np.int32), 0,
+    np.zeros(0, np.float32), lanes.zeros(0), np.zeros((0, 0, 0), np.float32),
+    np.zeros((0, 0, 0), np.float32), np.zeros(0, np.int32), np.zeros((0, 0), np.int32), 0,
 )  # fmt: skip
 
 
@@ -250,7 +250,7 @@ def _follow(shape: Shape, task: _Task, guess: Guess, path: Path, depth: int, chi
 
 
 @inlined
-def _guessed(shape: Shape, guess: Guess, node: int, index: int, entry: int) -> Lanes:
+def _guessed(shape: Shape, guess: Guess, node: int, index: int, entry: np.uint32) -> Lanes:
     """The chance of a move in each lane."""
     here, move = shape.situations[shape.situation[node]], shape.moves[index]
     if move.choices == 1 or not len(guess.cue):

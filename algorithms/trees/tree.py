@@ -238,7 +238,7 @@ def _list_terms(sums: np.ndarray, possible: np.ndarray, seats: int) -> tuple[np.
     """
     terms, first = list[tuple[int, int]](), []
     for left in reversed(range(1, seats)):
-        needed = sums * possible * (left > 1 or sums[:, 0].any(0)[:, None])  # The last rest is one tally.
+        needed = sums * possible * (left > 1 or sums[:, 0].sum(0)[:, None])  # The last rest is one tally.
         rests, tallies, totals = np.nonzero(needed.swapaxes(0, 1))
         first.append(len(terms) + np.searchsorted(rests, range(len(possible) + 1)))
         terms += zip(tallies, totals, strict=True)

@@ -22,7 +22,7 @@ Data = dict[str, Any]
 
 NOTICEABLE = 5e-4  # A smaller loss rounds to 0.0 points, and is within the solution's own error.
 UNHEARD_OF = 1e-4  # How rarely the solution makes a move, or holds a hand, before the coach says so.
-MISLEADING = 0.01  # What the solution's mix may give away before the coach says so.
+MISLEADING = 0.02  # What the solution's mix may give away before the coach says so.
 
 
 class Grade(NamedTuple):
@@ -64,7 +64,7 @@ class Coaching:
         else:
             decision = Decision(standing, signs, question.private)
             result = self._one_hand(
-                decision, living(standing), reader and reader.strangers, question.name_action
+                decision, living(standing), reader.strangers if reader else None, question.name_action
             )
         return result | {"notes": [*question.notes, *result["notes"]]}
 

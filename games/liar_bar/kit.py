@@ -14,13 +14,13 @@ def make_kit(rules: LiarBar) -> Kit:
     return Kit(
         engine=LiarBarEngine(rules),
         bots={
-            "random": RANDOM,
-            "heuristic": Bot(bots.heuristic, memory=0),
             "honest": Bot(bots.honest, memory=0),
             "bluffer": Bot(bots.bluffer, memory=0),
             "caller": Bot(bots.caller, memory=0),
             "trusting": Bot(bots.trusting, memory=0),
             "cautious": Bot(bots.cautious, memory=1),
+            "random": RANDOM,
+            "heuristic": Bot(bots.heuristic, memory=0),
         },
         encodings={"full": flatten, "paper": functools.partial(encodings.paper, rules)},
         rewards={"paper": rewards.PAPER},

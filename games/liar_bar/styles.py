@@ -92,7 +92,9 @@ def _calling_leanings(held: np.ndarray, rng: np.random.RandomState) -> _Ways:
         (lateness - 1, 0.2, 0.6),
         (cards - 4, 0.0, 0.25),
     ]
-    logits = [sum(reason * rng.normal(*weight) for reason, *weight in reasons) for _ in range(LEANINGS)]
+    logits = [
+        sum(reason * rng.normal(mean, spread) for reason, mean, spread in reasons) for _ in range(LEANINGS)
+    ]
     return _Ways.of(0.5, [(1 / (1 + np.exp(-each)), 1.0) for each in logits])
 
 
@@ -144,7 +146,9 @@ def _playing_leanings(held: np.ndarray, hand_size: int, rng: np.random.RandomSta
         (_SIZE == 2, 0.3, 1.2),
         (whole, 0.5, 1.0),
     ]
-    logits = [sum(reason * rng.normal(*weight) for reason, *weight in reasons) for _ in range(LEANINGS)]
+    logits = [
+        sum(reason * rng.normal(mean, spread) for reason, mean, spread in reasons) for _ in range(LEANINGS)
+    ]
     return _Ways.of(0.5, [(_shares(_fits(held) * np.exp(each)), 1.0) for each in logits])
 
 

@@ -82,7 +82,9 @@ def test_ranks_may_be_spelled_in_any_way(command, hand, table):
 
 def test_a_line_that_the_solution_never_takes_is_pointed_out(command):
     assert command("advise", "KKQAJ", "--table=K", DUEL, "--plays=1", "--json").json["notes"] == []
-    assert "never takes this line" in command("advise", "KKQAJ", "--table=K", DUEL, "--plays=3").out
+    assert (
+        "never takes this line" in command("advise", "KQQA", "--table=A", "--pulls=3,2", "--plays=1,A,3").out
+    )
 
 
 def test_the_longest_round_has_an_answer_however_unlikely_it_is(command):
