@@ -68,5 +68,6 @@ def _losses(records: Sequence[Record], graded: Sequence[tuple[_Move, Grade]], wo
         "loss": loss,
         "loss_interval": interval,
         "loss_by_match": [sum(each) / len(each) for each in by_match.values()],
+        "decisions_by_match": [len(each) for each in by_match.values()],
         "worst": mistakes,
     }

@@ -24,6 +24,8 @@ from games.core.accounts import Lines, Scribe, scribes
 SUFFIXES = (".json", ".jsonl", ".ndjson", ".txt")  # Of the files that are tried in a folder.
 MAX_DEPTH = 4  # How deep in other JSON a match is looked for.
 
+_HOW_TO_TYPE = " A typed match starts with a line such as `players: Ann, me, Bo`."
+
 Skip = Callable[[str], object]
 
 
@@ -66,8 +68,7 @@ class Library:
         """Among several files, one that holds no match is passed over."""
         items = list(self._items(read_lines(path, lenient=True)))
         if not alone and not any(item.typed or self._is_match(item.data) for item in items):
-            torn = path.suffix.lower() != ".txt" and any(item.fault for item in items)
-            self.omissions.append(Omission("file", "broken JSON" if torn else "no match in it", str(path)))
+            self.omissions.append(Omission("file", _why_no_match(path, items), str(path)))
             return
         for item in items:
             try:
@@ -112,7 +113,8 @@ class Library:
         except _NotJson as error:
             items = [_decode(number, text) for number, text in lines]
             if not any(self._matches_in(item.data) for item in items):
-                items = self._typed(lines) or [error.item]
+                unreadable = [item for item in items if item.fault == NOT_TEXT]
+                items = self._typed(lines) or unreadable[:1] or [error.item]
         for item in items:
             yield from [item._replace(data=each) for each in self._matches_in(item.data)] or [item]
 
@@ -154,6 +156,13 @@ def _files_in(folder: pathlib.Path) -> list[pathlib.Path]:
     )
 
 
+def _why_no_match(path: pathlib.Path, items: Sequence[_Item]) -> str:
+    faults = {item.fault for item in items} - {""}
+    if NOT_TEXT in faults:
+        return "not UTF-8 or UTF-16 text"
+    return "broken JSON" if faults and path.suffix.lower() != ".txt" else "no match in it"
+
+
 def _read_typed(scribe: Scribe, lines: Lines) -> Record:
     for number, text in lines:
         if text == UNREADABLE:
@@ -188,15 +197,8 @@ def _json_values(lines: Lines) -> Iterator[_Item]:
             try:
                 data, start = DECODER.raw_decode(text, start)
             except (ValueError, RecursionError) as error:
-                number, line = lines[error.lineno - 1 if isinstance(error, json.JSONDecodeError) else row]
-                raise _NotJson(_Item(number, fault=_why_not_json(error, line, text))) from None
+                number, _ = lines[error.lineno - 1 if isinstance(error, json.JSONDecodeError) else row]
+                raise _NotJson(_Item(number, fault=not_json(error) + _HOW_TO_TYPE * (text[0] not in "{["))) from None
             yield _Item(lines[row][0], data)
     if in_array:
         raise _NotJson(_Item(lines[-1][0], fault="this is not JSON (the array is not closed)."))
-
-
-def _why_not_json(error: Exception, line: str, text: str) -> str:
-    if line == UNREADABLE:
-        return NOT_TEXT
-    typed = " A typed match starts with a line such as `players: Ann, me, Bo`."
-    return not_json(error) + typed * (text[0] not in "{[")

@@ -93,7 +93,9 @@ def _over_time(players: Sequence[Data], drawn: Sequence[Data]) -> str:
     with charts.drawing(1, size=(7, 3)) as (figure, (axes,)):
         curves = []
         for player in players:
-            means = np.convolve(player["loss_by_match"], np.full(SMOOTHING, 100 / SMOOTHING), "valid")
+            decisions, window = np.array(player["decisions_by_match"]), np.ones(SMOOTHING)
+            lost = np.convolve(decisions * player["loss_by_match"], window, "valid")
+            means = 100 * lost / np.convolve(decisions, window, "valid")
             curves += axes.plot(np.arange(len(means)) + SMOOTHING, means, color=_colour(player, drawn))
         axes.set(xlabel="matches played", ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))

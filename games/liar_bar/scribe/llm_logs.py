@@ -9,6 +9,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
+from games.core import typed
 from games.core.accounts import Account, Step
 from games.core.errors import InputError
 from games.liar_bar import cards, ranks
@@ -198,7 +199,7 @@ def _dealt_in(told: Log) -> list[Any]:
 
 
 def _faces(names: list[Any]) -> list[str]:
-    faces = [ranks.SPELLINGS.get(str(name).strip().casefold(), "") for name in names]
+    faces = [ranks.SPELLINGS.get(" ".join(typed.words(str(name))), "") for name in names]
     if not all(faces):
         raise _Departure("another deck or size of hand")
     return faces
