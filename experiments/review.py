@@ -26,8 +26,7 @@ from experiments.records.reading import Library, sum_up
 from experiments.reports import reviews
 from experiments.reports.rows import plain, write_csv
 from games.core import typed
-from games.liar_bar import shipped
-from games.liar_bar.rules import LiarBar
+from games.core.coaching import coach_of
 
 Data = dict[str, Any]
 
@@ -46,21 +45,22 @@ class Options(Settings):
 
 
 def _review(records: Sequence[Record], options: Options) -> Data:
-    from experiments.coaching import answers, reviewing  # They load numba.
+    from experiments.coaching import reviewing  # It loads numba.
+    from experiments.coaching.coach import load_coaching
 
-    game, adviser = records[0].game, None
-    if isinstance(game.rules, LiarBar) and (options.policy or shipped.best(game.rules)):
-        adviser = answers.load_adviser(options.policy or "best", game)
-        if not adviser:
+    game, coaching = records[0].game, None
+    if (coach := coach_of(game)) and (options.policy or coach.best):
+        coaching = load_coaching(options.policy or "best", game)
+        if not coaching:
             raise games.InputError(f"{options.policy} is not a solution. Use a file from --algorithm=solve.")
-    return reviewing.review_game(records, adviser, worst=options.worst)
+    return reviewing.review_game(records, coaching, worst=options.worst)
 
 
 def _paths(given: cli.Given) -> list[pathlib.Path]:
     """Patterns such as *.json are expanded here, since the shells of Windows leave them."""
     if "file" not in given:
         raise games.InputError("Give a file of match records: python -m experiments.review FILE.")
-    paths = [cli.convert("file", text, pathlib.Path) for text in given["file"].split("\0")]
+    paths = [cli.convert("file", text, pathlib.Path) for text in given["file"].split(cli.BETWEEN)]
     return [
         pathlib.Path(found)
         for path in paths
@@ -91,14 +91,16 @@ def _point_out_twins(records: Sequence[Record]) -> None:
 def review(given: cli.Given) -> None:
     options = cli.build(Options, given)
     library = _read(_paths(given), options)
-    if options.policy and not any(isinstance(record.game.rules, LiarBar) for record in library.records):
-        raise games.InputError("--policy grades Liar's Bar, and there is no match of that.")
     for path in filter(None, (options.csv, options.html)):
         check_new_file(path)
     _point_out_twins(library.records)
     by_game: dict[str, list[Record]] = {}
     for record in library.records:
         by_game.setdefault(games.short_string(record.game), []).append(record)
+    if options.policy and not any(coach_of(first.game) for first, *_ in by_game.values()):
+        raise games.InputError(
+            "--policy is a solution to grade against, and none of these games has a coach."
+        )
     results = [_review(some, options) for some in by_game.values()]
     whole = {name: sum(each[name] for each in results) for name in ("matches", "decisions")}
     whole |= {"games": results, "left_out": sum_up(library.omissions)}
@@ -111,7 +113,7 @@ def review(given: cli.Given) -> None:
     print(json.dumps(whole) if options.json else reviews.describe(whole))
 
 
-COMMAND = cli.Command(__doc__, {"Flags": [Options]}, argument="file")
+COMMAND = cli.Command(__doc__, {"Flags": [Options]}, argument="file", several=True)
 
 if __name__ == "__main__":
     COMMAND.main(review)

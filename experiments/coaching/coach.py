@@ -54,7 +54,10 @@ class Coaching:
     ) -> Data:
         """Every legal move, the solution's favourite first. `name` names an action."""
         seats, evidence = seats_of(*self.coach.standing(state)), self._evidence(state, earlier)
-        return self._one_hand(self.coach.decision(state), seats, evidence, name or self.coach.name_action)
+        hint = self._one_hand(self.coach.decision(state), seats, evidence, name or self.coach.name_action)
+        own, likelihoods = self.coach.rules.player(state), evidence.likelihoods if evidence else ()
+        known = any(each.max() > 1 for seat, each in enumerate(likelihoods) if seat != own)
+        return hint | {"players": "these"} if known else hint
 
     def answer(self, question: Question) -> Data:
         """A hint for a typed position or, if it has no hand, the strategy for every hand."""
@@ -145,8 +148,7 @@ class Coaching:
         for move in hint["moves"]:
             move["win_vs_players"] = float(answer.values[move["action"]])
             move["loss_vs_players"] = answer.loss(move["action"])
-        known = any(likelihood.max() > 1 for likelihood in evidence.likelihoods)
-        return hint | self._lies(answer, "_vs_players") | {"players": "these" if known else "typical"}
+        return hint | self._lies(answer, "_vs_players") | {"players": "typical"}
 
     def _every_hand(self, question: Question) -> Data:
         standing, signs, hands = question.standing, question.signs, []

@@ -2,36 +2,67 @@
 
 from collections.abc import Sequence
 
-from algorithms.coaching.advice import Adviser
-from algorithms.coaching.grading import grade
-from experiments.coaching import answers
-from experiments.coaching.answers import NOTICEABLE, Data
+from algorithms.coaching.reading import Evidence
+from experiments.coaching.coach import NOTICEABLE, Coaching, Data, Grade
 from experiments.coaching.viewing import Turn
-from games.liar_bar.rounds import decision_at
 
 
-def hint(adviser: Adviser, turn: Turn) -> Data:
-    return answers.one_hand(adviser, decision_at(turn.position), turn.moves.__getitem__)
+def hint(coaching: Coaching, turn: Turn, earlier: Evidence | None = None) -> Data:
+    return coaching.hint(turn.position, turn.moves.__getitem__, earlier)
 
 
-def losses(adviser: Adviser, turns: Sequence[Turn]) -> list[float]:
-    return [
-        each.loss for each in grade(adviser, [(decision_at(turn.position), turn.action) for turn in turns])
-    ]
+def grades(coaching: Coaching, turns: Sequence[Turn]) -> list[Grade]:
+    return coaching.grade([(turn.position, turn.action) for turn in turns])
 
 
-def verdict(adviser: Adviser, turn: Turn) -> Data:
-    ((loss, advice),) = grade(adviser, [(decision_at(turn.position), turn.action)])
-    move, better = turn.moves[turn.action], turn.moves[advice.benchmark]
-    win, best = float(advice.values[turn.action]), float(advice.values[advice.benchmark])
-    says = f"{move} kept {win:.1%}, {better} {best:.1%}."
+def verdict(coaching: Coaching, turn: Turn, earlier: Evidence | None = None) -> Data:
+    """The grade of a move that was made, with the hint that the coach would have given."""
+    found = _explain(coaching.verdict(turn.position, turn.action, *grades(coaching, [turn])), turn)
+    advice = hint(coaching, turn, earlier)
+    return found | {"hint": advice, "says": found["says"] + _second_opinion(found, advice)}
+
+
+def debrief(coaching: Coaching, turns: Sequence[Turn], most: int) -> Data:
+    graded = grades(coaching, turns)
+    mistakes = coaching.mistakes([(turn.position, turn.action) for turn in turns], graded, most)
     return {
-        "move": move,
-        "better": better,
-        "loss": loss,
-        "mistake": loss >= NOTICEABLE,
-        "win": max(win, best),
-        "situation": turn.situation,
-        "says": says,
-        "hint": hint(adviser, turn),
+        "decisions": len(graded),
+        "loss": sum(each.loss for each in graded),
+        "mistakes": [_explain(each, turns[each["index"]]) for each in mistakes],
     }
+
+
+def _explain(found: Data, turn: Turn) -> Data:
+    chosen, better = turn.moves[found["action"]], turn.moves[found["better_action"]]
+    mistake = found["loss"] >= NOTICEABLE
+    if len(turn.moves) == 1:
+        says = "There was no other move."
+    elif mistake:
+        says = (
+            f"{_doing(better)} was better than {_doing(chosen, start=False)}: against perfect play it wins "
+            f"{found['better_win']:.1%}, not {found['win']:.1%}."
+        )
+        if "call" in (chosen, better) and found["lie"] is not None:
+            says += f" From a perfect player, that claim is a lie {found['lie']:.0%} of the time."
+    else:
+        says = f"{_doing(chosen)} was sound: against perfect play it wins {found['win']:.1%}."
+    words = {"move_typed": chosen, "better_typed": better, "situation": turn.situation, "says": says}
+    return found | words | {"round": turn.scene["round"], "mistake": mistake}
+
+
+def _second_opinion(found: Data, advice: Data) -> str:
+    """Where the answer against the players as read disagrees with the grade."""
+    if "players" not in advice:
+        return ""
+    lost = next(move["loss_vs_players"] for move in advice["moves"] if move["action"] == found["action"])
+    best = max(advice["moves"], key=lambda move: move["win_vs_players"])
+    if found["mistake"] == (lost >= NOTICEABLE):
+        return ""
+    instead = f"{_doing(best['move'], start=False)} gains {lost * 100:.1f} points more"
+    otherwise = "it was the best move" if found["mistake"] else instead
+    return f" Against {advice['players']} players, though, {otherwise}."
+
+
+def _doing(move: str, *, start: bool = True) -> str:
+    words = "calling" if move == "call" else f"playing {move}"
+    return words[0].upper() + words[1:] if start else words

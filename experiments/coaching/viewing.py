@@ -27,6 +27,7 @@ class Viewing:
     def __init__(self, tabletop: Tabletop, *, with_turns: bool) -> None:
         self.tabletop, self._with_turns, self._steps = tabletop, with_turns, 0
         self.frames: list[Frame] = []
+        self.positions: list[Any] = []  # The rules' state after each frame's action.
         self.turns: list[Turn] = []
 
     def see(self, step: Step) -> None:
@@ -35,7 +36,9 @@ class Viewing:
             tabletop.recall(faces)
         if self._with_turns and rules.player(position) == tabletop.seat:
             self.turns.append(self.turn_at(position)._replace(action=action))
-        self.frames += tabletop.frames(position, action, rules.apply(position, action))
+        after = rules.apply(position, action)
+        self.frames += (frames := tabletop.frames(position, action, after))
+        self.positions += [after] * len(frames)
         self._steps += 1
 
     def turn_at(self, position: Any) -> Turn:

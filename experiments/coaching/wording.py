@@ -1,5 +1,6 @@
 """Advice and results as text."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,8 @@ from experiments.reports.rows import as_text, show_estimate
 from games.core.typed import counted
 
 Data = Mapping[str, Any]
+
+WIDTH = 100
 
 
 def points(probability: float) -> str:
@@ -66,22 +69,19 @@ def show_hands(strategy: Data) -> str:
     return "\n\n".join([as_text(rows), *strategy["notes"]])
 
 
-def show_mistakes(mistakes: Sequence[Data], *leading: str) -> str:
-    """`leading` names more of their fields to show."""
-    rows = [
-        {name: mistake[name] for name in (*leading, "round", "hand")}
-        | {
-            "after plays": (" ".join(map(str, mistake["plays"])) or "none") + " *" * mistake["off_line"],
-            "chose": mistake["move"],
-            "better": mistake["better"],
-            "points lost": points(mistake["loss"]),
-        }
-        for mistake in mistakes
-    ]
-    footnote = "\n* A line that the solution all but never takes." * any(
-        each["off_line"] for each in mistakes
-    )
-    return as_text(rows) + footnote if rows else "No move gave anything away."
+def show_verdict(verdict: Data) -> str:
+    cost = f" ({points(verdict['loss'])} points lost)" * verdict["mistake"]
+    return textwrap.fill(f"Round {verdict['round']}{cost}. {verdict['situation']} {verdict['says']}", WIDTH)
+
+
+def show_debrief(debrief: Data) -> str:
+    total = f"Your {counted(debrief['decisions'], 'decision')} gave away {points(debrief['loss'])} points."
+    return "\n\n".join([total, *map(show_verdict, debrief["mistakes"])])
+
+
+def show_readings(readings: Sequence[Data], names: Sequence[str]) -> str:
+    lines = (f"{names[each['seat']]}: {each['style']} {each['how_to_beat']}" for each in readings)
+    return "\n".join(textwrap.fill(line, WIDTH, subsequent_indent="  ") for line in lines)
 
 
 def show_tally(tally: Data) -> str:

@@ -198,7 +198,9 @@ def _json_values(lines: Lines) -> Iterator[_Item]:
                 data, start = DECODER.raw_decode(text, start)
             except (ValueError, RecursionError) as error:
                 number, _ = lines[error.lineno - 1 if isinstance(error, json.JSONDecodeError) else row]
-                raise _NotJson(_Item(number, fault=not_json(error) + _HOW_TO_TYPE * (text[0] not in "{["))) from None
+                raise _NotJson(
+                    _Item(number, fault=not_json(error) + _HOW_TO_TYPE * (text[0] not in "{["))
+                ) from None
             yield _Item(lines[row][0], data)
     if in_array:
         raise _NotJson(_Item(lines[-1][0], fault="this is not JSON (the array is not closed)."))

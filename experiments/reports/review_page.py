@@ -35,13 +35,18 @@ def _sections(result: Data) -> Iterator[Section]:
     drawn = [player for player in result["players"] if player in most_seen]
     remarks = " ".join([f"{reviews.heading(result)}.", *reviews.remarks_on(result)])
     yield Section(f"Leaderboard: {result['game']}", remarks, _ranking(drawn), reviews.leaderboard(result))
-    if styled := [each for each in drawn if None not in (each["bluff_rate"], each["call_rate"])]:
-        yield Section("Styles", "How often each player bluffs and calls.", _styles(styled, drawn))
+    styled = [each for each in drawn if None not in (each["bluff_rate"], each["call_rate"])]
+    if styled or reviews.styles(result):
+        text = (
+            "The chart counts every card. The words are the coach's reading, from what the table could see."
+        )
+        chart = _styles(styled, drawn) if styled else ""
+        yield Section("Styles", text if reviews.styles(result) else "", chart, reviews.styles(result))
     if followed := [each for each in drawn if len(each["loss_by_match"]) > SMOOTHING]:
         text = f"Points lost a decision, averaged over each player's latest {SMOOTHING} matches."
         yield Section("Over time", text, _over_time(followed, drawn))
     if worst := reviews.worst_moves(result):
-        yield Section("Worst moves", rows=worst)
+        yield Section("Worst moves", reviews.footnote(worst), rows=worst)
 
 
 def _label(player: Data) -> str:

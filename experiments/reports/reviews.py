@@ -1,6 +1,7 @@
 """A review as text, as rows for CSV, and as a page."""
 
 import pathlib
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -59,6 +60,11 @@ def remarks_on(result: Data) -> list[str]:
         remarks.append(
             f"Points lost get an interval from {FEWEST_MATCHES} matches on, if 3 of them have a loss."
         )
+    if result["lie_brier"] is not None:
+        remarks.append(
+            f"The coach's {_many(result['forecasts'], 'forecast')} of lies had a Brier score of "
+            f"{result['lie_brier']:.3f}; a coin has 0.25."
+        )
     if result["unfinished"]:
         remarks.append(f"Win rates leave out {_many(result['unfinished'], 'match')} with no result.")
     if result["replaced"]:
@@ -81,6 +87,20 @@ def worst_moves(result: Data) -> list[Data]:
     ]
 
 
+def styles(result: Data) -> list[Data]:
+    """Of the graded players, and then of their opponents in records from one seat."""
+    return [
+        {"player": each["player"], "style": each["style"], "how to beat them": each["how_to_beat"]}
+        for each in (*result["players"], *result["opponents"])
+        if each["style"]
+    ]
+
+
+def footnote(worst: Sequence[Data]) -> str:
+    starred = any(each["after plays"].endswith("*") for each in worst)
+    return "* A line that the solution all but never takes." * starred
+
+
 def left_out(groups: Sequence[Data]) -> list[str]:
     return [
         plain(
@@ -99,9 +119,10 @@ def describe(review: Data) -> str:
             as_text(leaderboard(result)),
             "\n".join(remarks_on(result)),
         ]
+        if lines := ["{}: {} {}".format(*each.values()) for each in styles(result)]:
+            parts.append("\n".join(textwrap.fill(plain(line), 110, subsequent_indent="  ") for line in lines))
         if worst := worst_moves(result):
-            starred = any(each["after plays"].endswith("*") for each in worst)
-            parts.append(as_text(worst) + "\n* A line that the solution all but never takes." * starred)
+            parts.append(f"{as_text(worst)}\n{footnote(worst)}".strip())
     if review["left_out"]:
         parts.append("\n  ".join(["Left out:", *left_out(review["left_out"])]))
     return "\n\n".join(parts)
@@ -116,7 +137,7 @@ def csv_rows(review: Data) -> list[Data]:
         | {name: player[name] for name in ("player", "seats", "wins", "decisions", "bluff_rate", "call_rate")}
         | ends("win_rate", player["win_rate"])
         | ends("loss", (player["loss"], *(player["loss_interval"] or (None, None))))
-        | {name: player[name] for name in ("finished", "replaced")}
+        | {name: player[name] for name in ("finished", "replaced", "style", "how_to_beat")}
         | (ends("mean_return", player["mean_return"]) if "mean_return" in player else {})
         for result in review["games"]
         for player in result["players"]

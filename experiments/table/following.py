@@ -2,9 +2,11 @@
 
 import datetime
 from collections.abc import Sequence
+from typing import Any
 
 from experiments.coaching import verdicts
-from experiments.coaching.answers import Data
+from experiments.coaching.coach import Data
+from experiments.coaching.company import Company
 from experiments.coaching.viewing import Viewing, view
 from experiments.records.format import format_notes, from_account
 from experiments.records.store import replace_record
@@ -15,6 +17,7 @@ from experiments.table.session import LOG_LINES
 from experiments.table.tickets import Ticket, pick
 from games import InputError
 from games.core.accounts import Notes
+from games.core.rules import CHANCE, Rules
 
 OWN_SEAT = 0
 
@@ -26,12 +29,14 @@ class Following:
         self._offers, self._scorebook, self._ticket = offers, scorebook, Ticket()
         self._offer = offers[0]
         self._notes: list[Notes] = []  # As they were before each entry, and last as they are.
+        self._company = Company(None)
+        self._warmed: object = None
         self._started = self._saved = self._trouble = ""
 
     def view(self) -> Data:
         if not self._notes:
             return {"ticket": self._ticket.current, "match": None}
-        notes, viewing = self._notes[-1], self._viewing()
+        notes, viewing = self._notes[-1], _viewing(self._notes[-1])
         prompt, frames, account = notes.prompt(), viewing.frames, notes.account()
         scene = viewing.tabletop.scene(notes.position) if prompt else frames[-1].scene
         return {
@@ -59,7 +64,10 @@ class Following:
         }
 
     def new(self, *, ticket: str, offer: int, others: list[str]) -> Data:
-        """`others` are the names of the seats after the person's, in the order of play. Any may be blank."""
+        """`others` are the names of the seats after the person's, in the order of play.
+
+        The coach remembers a name from the matches before, and takes a blank for a stranger.
+        """
         self._ticket.check(ticket)
         chosen = pick(self._offers, offer)
         if not chosen.scribe:
@@ -74,6 +82,11 @@ class Following:
         ]
         notes = chosen.scribe.notes(chosen.game.rules, names, OWN_SEAT)
         from_account(notes.account())  # It refuses names that a record cannot hold.
+        if self._notes and chosen is self._offer:
+            self._company.rise(self._notes[-1].position)
+        else:
+            self._company = Company(chosen.coaching)
+        self._company.sit(names, strangers=set(names[1:]) - {name.strip() for name in others})
         self._offer, self._notes, self._saved = chosen, [notes], ""
         self._started = datetime.datetime.now().astimezone().isoformat(timespec="seconds")
         return self._changed()
@@ -93,21 +106,26 @@ class Following:
 
     def advice(self, *, ticket: str) -> Data:
         notes = self._current(ticket)
-        prompt = notes.prompt()
-        if not (adviser := self._offer.adviser):
+        offer, company, prompt, hint = self._offer, self._company, notes.prompt(), None
+        if not (coaching := offer.coaching):
             raise InputError("These rules have no solution, so there is no advice. The match is still noted.")
-        turn = self._viewing().turn_at(notes.position) if prompt and prompt.own_turn else None
-        return {"hint": turn and verdicts.hint(adviser, turn), "readings": []}
+        if prompt and prompt.own_turn:
+            hint = verdicts.hint(coaching, _viewing(notes).turn_at(notes.position), company.earlier)
+        elif (
+            prompt
+            and prompt.scene
+            and self._warmed != (round_ := (offer, coaching.coach.standing(notes.position)))
+        ):
+            # A round's first answer is the slowest, so one is worked out while the cards are being tapped.
+            coaching.hint(_first_turn(offer.game.rules, notes.position))
+            self._warmed = round_
+        return {"hint": hint, "readings": company.readings(notes.position, OWN_SEAT)}
 
     def _current(self, ticket: str) -> Notes:
         self._ticket.check(ticket)
         if not self._notes:
             raise InputError("No match is being followed.")
         return self._notes[-1]
-
-    def _viewing(self) -> Viewing:
-        record = from_account(self._notes[-1].account())
-        return view(record, OWN_SEAT, ["You", *record.players[1:]], with_turns=False)
 
     def _changed(self) -> Data:
         self._ticket.spend()
@@ -121,3 +139,15 @@ class Following:
         except OSError as error:
             self._trouble = f"The record file could not be updated: {error}"
         return self.view()
+
+
+def _viewing(notes: Notes) -> Viewing:
+    record = from_account(notes.account())
+    return view(record, OWN_SEAT, ["You", *record.players[1:]], with_turns=False)
+
+
+def _first_turn(rules: Rules, position: Any) -> Any:
+    """After some deal or other."""
+    while rules.player(position) == CHANCE:
+        position = rules.apply(position, rules.chance_outcomes(position)[0][0])
+    return position

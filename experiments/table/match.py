@@ -6,18 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 from open_spiel.python.observation import make_observation
 
-from algorithms.coaching.advice import likeliest_moves
-from algorithms.coaching.grading import grade
+from algorithms.coaching.likeliest import likeliest_moves
 from algorithms.support.chance import draw
-from experiments.coaching import answers, verdicts
-from experiments.coaching.answers import Data
+from experiments.coaching import verdicts
+from experiments.coaching.coach import Data
+from experiments.coaching.company import Company
 from experiments.coaching.viewing import Viewing
 from experiments.table.offers import Offer
 from games import InputError
 from games.core.accounts import Step
 from games.core.rules import seats_from
 from games.core.tabletop import Frame, Scene
-from games.liar_bar.rounds import decision_at
 
 CAST = ("Fox", "Owl", "Bear", "Hare", "Wolf")
 MISTAKES_SHOWN = 3
@@ -26,7 +25,15 @@ MISTAKES_SHOWN = 3
 class Match:
     """Between calls it is always the person's turn, or over. Seats are drawn at random."""
 
-    def __init__(self, offer: Offer, opponents: Sequence[str], name: str, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        offer: Offer,
+        opponents: Sequence[str],
+        name: str,
+        rng: np.random.Generator,
+        last: "Match | None" = None,
+    ) -> None:
+        """The coach remembers the opponents of the `last` match, if they are the same."""
         self.offer, self.opponents, self._rng = offer, opponents, rng
         seats = offer.game.num_players()
         order = rng.permutation(seats).tolist()
@@ -41,9 +48,14 @@ class Match:
         faces = random.Random(int(rng.integers(2**63)))
         self.tabletop = offer.tabletop(offer.game.rules, self.seat, self.names, faces)
         self.state = offer.game.new_initial_state()
-        self.viewing = Viewing(self.tabletop, with_turns=bool(offer.adviser))
+        self.viewing = Viewing(self.tabletop, with_turns=bool(offer.coaching))
         self.frames = self.viewing.frames
         self.coached = False
+        same = last if last and (last.offer, last.opponents) == (offer, opponents) else None
+        self.company: Company = same.company if same else Company(offer.coaching)
+        if same:
+            self.company.rise(same.state.position)
+        self.company.sit(self.names)
         self._play_on()
 
     def _followers(self, seat: int) -> list[str]:
@@ -88,8 +100,9 @@ class Match:
         self._check_running()
         self.coached = True
         offer, tabletop, position = self.offer, self.tabletop, self.state.position
-        if offer.adviser:
-            return verdicts.hint(offer.adviser, self.viewing.turn_at(position))
+        if offer.coaching:
+            hint = verdicts.hint(offer.coaching, self.viewing.turn_at(position), self.company.earlier)
+            return hint | {"readings": self.company.readings(position, self.seat)}
         observer = make_observation(offer.game)
         observer.set_from(self.state, self.seat)
         policy = offer.policy(offer.coach, self._followers(self.seat))
@@ -102,21 +115,14 @@ class Match:
 
     def verdict(self) -> Data | None:
         """On the person's latest move, if the game has a solution to give one."""
-        if not (self.offer.adviser and self.viewing.turns):
+        if not (self.offer.coaching and self.viewing.turns):
             return None
         self.coached = True
-        return verdicts.verdict(self.offer.adviser, self.viewing.turns[-1])
+        return verdicts.verdict(self.offer.coaching, self.viewing.turns[-1], self.company.earlier)
 
     def debrief(self) -> Data | None:
         """What the person's moves cost, if the game has a solution to say so."""
         if not self.over:
             raise InputError("The match is not over yet.")
-        if not (adviser := self.offer.adviser):
-            return None
-        moves = [(turn.position, turn.action) for turn in self.viewing.turns]
-        grades = grade(adviser, [(decision_at(position), action) for position, action in moves])
-        return {
-            "decisions": len(grades),
-            "loss": sum(each.loss for each in grades),
-            "mistakes": answers.mistakes(moves, grades, MISTAKES_SHOWN),
-        }
+        coaching = self.offer.coaching
+        return verdicts.debrief(coaching, self.viewing.turns, MISTAKES_SHOWN) if coaching else None

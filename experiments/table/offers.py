@@ -10,13 +10,13 @@ import pyspiel
 from open_spiel.python.policy import Policy
 
 import games
-from algorithms.coaching.advice import Adviser
 from algorithms.policies.adapters import as_spiel_policy
 from algorithms.policies.player import Player
 from algorithms.policies.spec_text import GREEDY
 from algorithms.policies.specs import introduce, load_player
-from experiments.coaching.answers import load_adviser
+from experiments.coaching.coach import Coaching, load_coaching
 from games.core.accounts import scribes
+from games.core.coaching import coach_of
 from games.core.tabletop import tabletop_type
 
 # Programs choose an offer by its number, so these keep their places, and a game asked for comes next.
@@ -54,7 +54,10 @@ class Offer:
         kit, others = games.kit(game), game.num_players() - 1
         shipped = ["best"] if kit.best else []
         asked = [tuple(opponents) * (others // len(opponents))] if opponents else []
-        usual = [(spec,) * others for spec in (*shipped, *reversed(list(kit.bots)))]
+        specs = [*shipped, *reversed(list(kit.bots))]
+        if _can_read_players(game):
+            specs.insert(specs.index("random") + 1, "adaptive")  # Line-ups keep their numbers too.
+        usual = [(spec,) * others for spec in specs]
         self.line_ups = list(dict.fromkeys(asked + usual))
         self.coach = coach or ("best" if kit.best else self.line_ups[0][0])
         self._players: dict[str, Player] = {}
@@ -82,8 +85,9 @@ class Offer:
         }
 
     @functools.cached_property
-    def adviser(self) -> Adviser | None:
-        return load_adviser(self.coach, self.game)
+    def coaching(self) -> Coaching | None:
+        """None where the coach is not a solution."""
+        return load_coaching(self.coach, self.game)
 
 
 def with_usual_games(asked: Offer) -> list[Offer]:
@@ -98,6 +102,10 @@ def likeliest_followed(offers: Sequence[Offer], asked: Offer) -> Offer:
     if asked.scribe and asked is not offers[0]:
         return asked
     return next((offer for offer in offers if offer.name == STEAM), asked)
+
+
+def _can_read_players(game: pyspiel.Game) -> bool:
+    return bool((coach := coach_of(game)) and coach.best and coach.habits)
 
 
 @functools.cache

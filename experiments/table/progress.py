@@ -3,7 +3,7 @@
 import statistics
 
 from experiments.coaching import verdicts
-from experiments.coaching.answers import Data
+from experiments.coaching.coach import Data
 from experiments.coaching.viewing import view
 from experiments.records.format import Record
 from experiments.table.offers import Offer
@@ -20,7 +20,7 @@ class Progress:
 
     def advance(self, offer: Offer) -> Data:
         """The latest matches of one game, against anyone, oldest first. One more is graded each time."""
-        if not (adviser := offer.adviser):
+        if not (coaching := offer.coaching):
             return {"matches": [], "waiting": 0}
         own = [
             (record, seat)
@@ -31,7 +31,7 @@ class Progress:
         waiting = [each for each in own if _key(*each) not in self._losses]
         for record, seat in waiting[-1:]:
             turns = view(record, seat, record.players, with_turns=True).turns
-            self._losses[_key(record, seat)] = verdicts.losses(adviser, turns)
+            self._losses[_key(record, seat)] = [each.loss for each in verdicts.grades(coaching, turns)]
         matches = [
             {"loss": statistics.fmean(losses), "decisions": len(losses), "coached": record.coached}
             for record, seat in own

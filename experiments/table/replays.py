@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import games
 from experiments.coaching import verdicts
-from experiments.coaching.answers import Data
+from experiments.coaching.coach import Coaching, Data
 from experiments.coaching.viewing import Viewing, view
 from experiments.records.format import Record
 from experiments.table.match import CAST
@@ -14,6 +14,7 @@ from experiments.table.session import Session
 from experiments.table.tickets import pick
 from games import InputError
 from games.core.rules import seats_from
+from games.core.tabletop import Frame
 
 MOST_OWN = 200  # How many of the record file's latest matches are listed.
 
@@ -24,7 +25,6 @@ class Replays:
     def __init__(self, session: Session, given: Sequence[Record] = ()) -> None:
         self._session, self._given = session, given
         self._records: Sequence[Record] = given  # As last listed, so that the numbers hold.
-        self._offers = {offer.game.rules: offer for offer in session.offers}
 
     def records(self) -> Data:
         self._records = [*self._given, *self._session.scorebook.records(MOST_OWN)[::-1]]
@@ -50,21 +50,10 @@ class Replays:
         chosen = pick(self._records, record)
         if seat not in chosen.known_seats:
             raise InputError(f"The record does not have the cards of seat {seat}.")
-        if (rules := chosen.game.rules) not in self._offers:
-            self._offers[rules] = Offer(chosen.game)
-        offer = self._offers[rules]
+        offer = self._session.offer_of(chosen.game)
         viewing, cast = self._view(chosen, seat, offer)
         if not viewing.frames:
             raise InputError("That match ends before its first deal.")
-        stops: list[Data] = [frame._asdict() | {"win": None} for frame in viewing.frames]
-        for turn in reversed(viewing.turns):
-            if offer.adviser and turn.step not in chosen.replaced:
-                verdict = verdicts.verdict(offer.adviser, turn)
-                says = f"{viewing.tabletop.names[seat]} had to move."
-                stop = {"kind": "rest", "seat": seat, "says": says, "scene": turn.scene}
-                stops.insert(turn.frames_before, stop | {"win": verdict["win"], "verdict": verdict})
-        out = (stop for stop in stops if stop["scene"]["seats"][seat]["out"])
-        next(out, stops[-1])["win"] = stops[-1]["win"] = chosen.returns[seat]
         names = viewing.tabletop.names
         return {
             "offer": offer.describe(),
@@ -74,8 +63,8 @@ class Replays:
             "players": [
                 label(player) * (player != name) for player, name in zip(chosen.players, names, strict=True)
             ],
-            "graded": bool(offer.adviser),
-            "stops": [stop for stop in stops if stop["kind"] != "aim"],
+            "graded": bool(offer.coaching),
+            "stops": _stops(chosen, viewing, offer.coaching),
         }
 
     def _view(self, record: Record, seat: int, offer: Offer) -> tuple[Viewing, list[str]]:
@@ -90,4 +79,23 @@ class Replays:
         names[seat] = (
             "You" if record.players[seat] == self._session.scorebook.name else label(record.players[seat])
         )
-        return view(record, seat, names, with_turns=bool(offer.adviser)), cast
+        return view(record, seat, names, with_turns=bool(offer.coaching)), cast
+
+
+def _stops(record: Record, viewing: Viewing, coaching: Coaching | None) -> list[Data]:
+    """A stop has the seat's chance to `win` at each deal, at its own turns, and once that is settled."""
+    seat, turns = viewing.tabletop.seat, {turn.frames_before: turn for turn in viewing.turns}
+    stops: list[Data] = []
+    for number, (frame, position) in enumerate(zip(viewing.frames, viewing.positions, strict=True)):
+        if coaching and (turn := turns.get(number)) and turn.step not in record.replaced:
+            verdict = verdicts.verdict(coaching, turn)
+            says = f"{viewing.tabletop.names[seat]} had to move."
+            stop = Frame("rest", seat, says, turn.scene)._asdict()
+            stops.append(stop | {"win": verdict["better_win"], "verdict": verdict})
+        win = 0.0 if frame.scene["seats"][seat]["out"] else None
+        if coaching and frame.kind == "deal" and win is None:
+            win = coaching.win_chances(position)[seat]
+        stops += [frame._asdict() | {"win": win}] * (frame.kind != "aim")
+    if record.returns[seat] is not None:
+        stops[-1]["win"] = record.returns[seat]
+    return stops

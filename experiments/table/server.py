@@ -20,7 +20,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from experiments.coaching.answers import Data
+from experiments.coaching.coach import Data
 from experiments.records.format import Record
 from experiments.table.following import Following
 from experiments.table.guard import HOST, OwnPageOnly, refusal
@@ -37,13 +37,16 @@ mimetypes.add_type("text/javascript", ".js")
 
 
 def make_app(session: Session, port: int, records: Sequence[Record] = ()) -> Starlette:
-    one_at_a_time = threading.Lock()
+    following, replays = Following(session.offers, session.scorebook), Replays(session, records)
+    # Entries have a lock of their own, so that a tap never waits for the coach.
+    entries = (following.view, following.new, following.note, following.undo)
+    entry_lock, table_lock = threading.Lock(), threading.Lock()
 
     def route(page: str, answer: Callable[..., Data]) -> Route:
         method = "POST" if inspect.signature(answer).parameters else "GET"
 
         def alone(arguments: Data) -> Data:
-            with one_at_a_time:
+            with entry_lock if answer in entries else table_lock:
                 return answer(**arguments)
 
         async def endpoint(request: Request) -> Response:
@@ -59,11 +62,10 @@ def make_app(session: Session, port: int, records: Sequence[Record] = ()) -> Sta
 
         return Route(f"/api/{page}{answer.__name__}", endpoint, methods=[method])
 
-    following, replays = Following(session.offers, session.scorebook), Replays(session, records)
     coaching = (session.hint, session.verdict, session.debrief, session.progress, session.explore)
     pages: dict[str, Sequence[Callable[..., Data]]] = {
         "": (session.menu, session.view, session.new, session.move, *coaching),
-        "follow/": (following.view, following.new, following.note, following.undo, following.advice),
+        "follow/": (*entries, following.advice),
         "replay/": (replays.records, replays.show),
     }
     routes = [route(page, answer) for page, answers in pages.items() for answer in answers]

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyspiel
 
-from experiments.coaching import answers
-from experiments.coaching.answers import Data
+import games
+from experiments.coaching.coach import Coaching, Data
 from experiments.table.match import Match
 from experiments.table.offers import Offer, label, likeliest_followed
 from experiments.table.progress import Progress
@@ -13,7 +14,6 @@ from experiments.table.scorebook import Scorebook
 from experiments.table.tickets import Ticket, pick
 from games import InputError
 from games.core.tabletop import Frame
-from games.liar_bar import positions
 
 LOG_LINES = 100
 
@@ -28,6 +28,7 @@ class Session:
         self._ticket = Ticket()
         self._tally: Data = {}
         self._trouble = ""
+        self._by_rules = {offer.game.rules: offer for offer in offers}
         self._progress = Progress(scorebook)
 
     def menu(self) -> Data:
@@ -52,6 +53,7 @@ class Session:
                     for seat, player in enumerate(match.players)
                 ],
                 "scene": match.scene,
+                "solved": bool(match.offer.coaching),
                 "log": [{"kind": frame.kind, "says": frame.says} for frame in match.frames[-LOG_LINES:]],
                 "returns": match.state.returns() if match.over else None,
                 "tally": self._tally,
@@ -64,7 +66,7 @@ class Session:
         chosen = pick(self.offers, offer)
         opponents = pick(chosen.line_ups, line_up)
         tally = self.scorebook.tally(chosen.game, opponents)
-        self.match = Match(chosen, opponents, self.scorebook.name, self._rng)
+        self.match = Match(chosen, opponents, self.scorebook.name, self._rng, self.match)
         self._tally, self._trouble = tally, ""
         return self._changed(self.match, self.match.frames)
 
@@ -85,17 +87,26 @@ class Session:
     def debrief(self, *, ticket: str) -> Data:
         return {"debrief": self._match(ticket).debrief()}
 
-    def explore(self, *, offer: int, pulls: str, plays: str) -> Data:
-        """`pulls` start from the opener."""
+    def explore(self, *, offer: int, pulls: str, plays: str, from_opener: bool = True) -> Data:
+        """`pulls` start from the opener, or else from the seat to move."""
         chosen = pick(self.offers, offer)
-        if not chosen.adviser:
-            raise InputError("The explorer needs a solution of Liar's Bar, and these rules have none.")
-        signs = positions.sizes(positions.read_plays(plays))
-        position = positions.position_after(chosen.game.rules, positions.read_pulls(pulls), signs)
-        positions.check_opener(chosen.game.rules, position, "Give the opener a pull.")
-        if self.match and self.match.offer is chosen:
+        coaching = _solved(chosen)
+        typed = {
+            "pulls": pulls,
+            "plays": plays,
+            "game": games.short_string(chosen.game),
+            "policy": chosen.coach,
+        }
+        question = coaching.coach.read_position(typed, from_opener=from_opener)
+        if self.match and self.match.offer.game.rules in (chosen.game.rules, question.rules):
             self.match.coached = True
-        return answers.every_hand(chosen.adviser, position)
+        return _solved(self.offer_of(question.game)).answer(question)
+
+    def offer_of(self, game: pyspiel.Game) -> Offer:
+        """The one in the menu, if these rules are there."""
+        if game.rules not in self._by_rules:
+            self._by_rules[game.rules] = Offer(game)
+        return self._by_rules[game.rules]
 
     def _match(self, ticket: str) -> Match:
         self._ticket.check(ticket)
@@ -112,3 +123,9 @@ class Session:
             except (OSError, InputError) as error:
                 self._trouble = f"The record file could not be updated: {error}"
         return self.view() | {"frames": [frame._asdict() for frame in frames]}
+
+
+def _solved(offer: Offer) -> Coaching:
+    if not offer.coaching:
+        raise InputError("The explorer needs a solution, and the coach of these rules is not one.")
+    return offer.coaching

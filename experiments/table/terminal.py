@@ -21,8 +21,9 @@ def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None, *, trainer: b
     """Plays matches until the person quits or the input ends."""
     rng, opponents = np.random.default_rng(seed), offer.line_ups[0]
     print(f"{offer.tabletop.title}. {offer.tabletop.how_to_move} Also: `hint`, `rules`, `quit`.")
+    match = None
     while True:
-        match = Match(offer, opponents, scorebook.name, rng)
+        match = Match(offer, opponents, scorebook.name, rng, match)
         seats = (f"{name} ({label(player)})" for name, player in zip(match.names, match.players, strict=True))
         print(f"\nIn order of play: {', '.join(seats)}.")
         if not _play(match, trainer):
@@ -33,7 +34,7 @@ def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None, *, trainer: b
         scorebook.add(match.state, match.players, coached=match.coached)
         print(wording.show_tally(scorebook.tally(offer.game, opponents)))
         if debrief := match.debrief():
-            print(f"\n{wording.show_mistakes(debrief['mistakes'])}")
+            print(f"\n{wording.show_debrief(debrief)}")
         if _ask("\nAnother match? [y/N] ") not in ("y", "yes"):
             return
 
@@ -43,26 +44,30 @@ def _play(match: Match, trainer: bool) -> bool:
     _tell(match.frames)
     while not match.over:
         print(f"\n{match.tabletop.describe(match.state.position)}")
-        if not _take_turn(match):
+        if not _take_turn(match, trainer):
             return False
-        if trainer and (verdict := match.verdict()):
-            print(f"\nTrainer: {verdict['says']}")
     return True
 
 
-def _take_turn(match: Match) -> bool:
+def _take_turn(match: Match, trainer: bool) -> bool:
     while (text := _ask("> ")) not in ("quit", "exit"):
         if text in ("hint", "coach", "?"):
-            print(wording.show_hint(match.hint()))
+            hint = match.hint()
+            readings = wording.show_readings(hint.get("readings", ()), match.names)
+            print(f"{wording.show_hint(hint)}\n\n{readings}".rstrip())
         elif text in ("rules", "help"):
             paragraphs = [*match.tabletop.how_to_play(), match.tabletop.how_to_move]
-            print("\n\n".join(textwrap.fill(paragraph, 100) for paragraph in paragraphs))
+            print("\n\n".join(textwrap.fill(paragraph, wording.WIDTH) for paragraph in paragraphs))
         else:
             try:
-                _tell(match.move(text))
-                return True
+                frames = match.move(text)
             except InputError as error:
                 print(error)
+                continue
+            if trainer and (verdict := match.verdict()):
+                print(textwrap.fill(f"Trainer: {verdict['says']}", wording.WIDTH), end="\n\n")
+            _tell(frames)
+            return True
     return False
 
 

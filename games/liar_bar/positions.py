@@ -108,15 +108,6 @@ def own_position(rules: LiarBar, pulls: Sequence[int | None], signs: Sequence[in
     return position_after(rules, [pulls[seat] for seat in seats_from(opener, len(pulls))], signs)
 
 
-def check_opener(rules: LiarBar, position: Position, remedy: str) -> None:
-    """Refuses a standing that these rules never come to, though a table with other habits might."""
-    full, standing = rules.penalty.chambers, position.standing
-    if rules.opener == "loser" and all(standing) and standing[0] == full > min(standing):
-        raise InputError(
-            f"The opener has not pulled, yet until someone is out the last to pull opens. {remedy}"
-        )
-
-
 def own_decision(
     rules: LiarBar, position: Position, plays: Sequence[int | list[str]], hand: Sequence[str], rank: str
 ) -> Decision:
@@ -179,7 +170,3 @@ def _walk(rules: LiarBar, standing: Standing, signs: Sequence[int]) -> tuple[lis
         now = model.after(now, size)
         movers.append(now.turn)
     return movers, now.held[now.turn]
-
-
-Turn = Position
-own_turn, turn_after = own_position, position_after

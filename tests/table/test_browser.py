@@ -92,16 +92,16 @@ def test_neither_a_double_click_nor_a_stale_tab_plays_twice(page, session, addre
     assert own_plays() == 1
 
 
-def test_the_explorer_shows_every_hand_and_warns_off_the_line(page):
+def test_the_explorer_shows_every_hand_and_counts_seats_from_the_one_to_move(page):
     deal(page)
     page.keyboard.press("x")
     page.wait_for_selector(".hands")
     while page.is_enabled("[name=Undo]"):
         page.click("[name=Undo]")
-    page.select_option("#explorer [name=Opener]", "2 pulls")
+    page.select_option("#explorer [name='Seat 2']", "2 pulls")
     page.click("[name='+ 3 cards']")
     page.wait_for_selector(".answer:not([aria-busy])")
-    assert "never takes this line" in page.inner_text(".answer .note")
+    assert page.inner_text(".answer h3").startswith("Seat 2 opened")
     assert page.locator(".hands details").count() == 6
 
 
@@ -122,7 +122,7 @@ def test_a_match_is_followed_by_a_fast_hand_and_then_replayed(page, session, add
     page.click("#result a")
     page.click("[name='Next mistake']")
     assert f"{other} (0 pulls) had claimed 3 Kings" in page.inner_text("#verdict")
-    assert (page.locator(".graph .mistake").count(), page.locator("img").count()) == (1, 0)
+    assert (page.locator(".graph :is(.mistake, .slip)").count(), page.locator("img").count()) == (1, 0)
     assert fits(page)
 
 
@@ -192,4 +192,4 @@ def test_a_whole_match_against_best(page, session, game, device):
     assert "of 1" in page.inner_text("#tally")
     assert ("You" in page.inner_text("#result > p")) == bool(record.returns[session.match.seat])
     if game == "liar_bar":
-        page.wait_for_selector(".mistakes li")
+        page.wait_for_selector("#result .verdict")

@@ -146,6 +146,10 @@ def test_a_folder_is_read_and_what_was_left_out_summed_up(command, tmp_path):
     assert (result["matches"], ann["seats"], ann["finished"], ann["win_rate"][0]) == (2, 2, 1, 1)
     assert "2 matches: not 2 to 4 players (first in logs" in command("review", "logs").out
     assert command("review", "logs/[au]*.json", "--json").json["matches"] == 2
+    assert (
+        command("review", "logs/unfinished.json", "logs/old", "logs/old/copy.json", "--json").json["matches"]
+        == 2
+    )
     command("review", "logs/five.json").refuses("not 2 to 4 players")
     command("review", "logs/torn.json").refuses("torn.json, line", "not JSON")
 

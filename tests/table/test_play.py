@@ -35,6 +35,16 @@ def test_rules_with_no_best_are_played_against_a_bot(command, monkeypatch):
     assert "of 1 match" in outcome.out
 
 
+def test_the_trainer_gives_a_verdict_after_each_move(command, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO("call\nK\nQ\nA\n" * 99))
+    outcome = command("play", "--terminal", "--trainer", "--game=liar_bar(players=2)", "--seed=1")
+    assert (
+        outcome.out.count("Trainer: ")
+        == outcome.out.count("You claimed") + outcome.out.count("You called")
+        > 0
+    )
+
+
 def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):
     monkeypatch.setattr("sys.stdin", io.StringIO("nonsense\n"))
     outcome = command("play", "--terminal", "--game=liar_bar(players=2)", "--seed=1")

@@ -114,7 +114,7 @@ def test_the_trainer_the_debrief_the_replay_and_the_graph_agree(client, session)
         move = some_move(view)
         view = post(client, "move", view, move=move).json()
         verdict = post(client, "verdict", view).json()["verdict"]
-        assert verdict["move"][0] == move[0]
+        assert verdict["move_typed"][0] == move[0]
         losses.append(verdict["loss"])
     assert post(client, "debrief", view).json()["debrief"]["loss"] == pytest.approx(sum(losses))
     assert sum(losses) > 0
@@ -169,6 +169,22 @@ def test_a_followed_match_is_saved_as_it_goes_and_can_be_undone(client, session)
     assert (saved(), len(read_records(path))) == ([], 1)
 
 
+def test_the_coach_remembers_named_opponents_and_not_strangers(client):
+    def send(route, **fields):
+        return post(client, f"follow/{route}", client.get("/api/follow/view").json(), **fields).json()
+
+    def lie_chance(name):
+        send("new", offer=2, others=[name])
+        send("note", entry="K: K K Q A J, seat 2 opens, 3")
+        hint = send("advice")["hint"]
+        send("note", entry="call, 3 fakes, click, K: K K Q A J, 3, call, 3 fakes, bang")
+        return hint["players"], hint["lie_vs_players"]
+
+    first, known, stranger = map(lie_chance, ["", "Fox", ""])
+    assert (first[0], known[0], stranger) == ("typical", "these", first)
+    assert known[1] > first[1] + 0.2
+
+
 def test_the_explorer_answers_or_says_why_not(client):
     duel = client.get("/api/menu").json()["first"]
 
@@ -179,7 +195,9 @@ def test_the_explorer_answers_or_says_why_not(client):
     assert (result["actor"], result["movers"]) == (0, [0, 1])
     assert sum(hand["share"] for hand in result["hands"]) == pytest.approx(1)
     assert "only 2 left" in explore("2,1", "3,1,3")["error"]
-    assert "Liar's Bar" in explore("0,0", "", offer=duel + 1)["error"]
+    assert "needs a solution" in explore("0,0", "", offer=5)["error"]
+    body = {"offer": duel, "pulls": "1/6 2/6", "plays": "1 king", "from_opener": False}
+    assert client.post("/api/explore", json=body).json() == explore("2,1", "1")
 
 
 @pytest.mark.parametrize(

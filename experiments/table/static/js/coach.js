@@ -1,61 +1,125 @@
-// The coach's panel.
+// The coach's panel: hints, verdicts, and its reading of the opponents.
 
 import { byId, fill, h } from "./dom.js";
 import { percent, points } from "./format.js";
 
 const NOTICEABLE = 0.0005;
+const SLIP = 0.005; // A smaller loss is marked more gently.
+const MOST_MOVES = 11;
 
 export const notes = (texts) => texts.map((text) => h("p.note", {}, text));
 
-/** Moves with how often the coach makes each and, from a solution, what each is worth. */
-export function movesTable(moves) {
-  const valued = moves.some((move) => "win" in move);
-  const top = Math.max(...moves.map((move) => move.win));
-  const row = ({ move, mix, win }) =>
+export const severity = ({ mistake, loss }) => (mistake ? (loss < SLIP ? "slip" : "mistake") : null);
+
+const againstPlayers = ({ moves, players }) =>
+  players ? moves.toSorted((a, b) => b.win_vs_players - a.win_vs_players) : moves;
+
+/**
+ * Moves with how often the coach makes each and, from a solution, what each is worth. With `players`, the
+ * answer against them comes first. With `play`, a click on a move makes it.
+ */
+export function movesTable(moves, players = null, play = null) {
+  const worth = (move, key) => {
+    const top = Math.max(...moves.map((each) => each[key]));
+    return (
+      key in move && h("td.win", { class: top - move[key] < NOTICEABLE && "best" }, percent(move[key], 1))
+    );
+  };
+  const row = (move) =>
     h(
       "tr",
       {},
-      h("th", { scope: "row" }, move),
-      h("td", {}, h(".meter", { "--share": mix }, percent(mix))),
-      valued && h("td", { class: top - win < NOTICEABLE && "best" }, percent(win, 1)),
+      h(
+        "th",
+        { scope: "row" },
+        play ? h("button.link", { onclick: () => play(move.move) }, move.move) : move.move,
+      ),
+      worth(move, "win_vs_players"),
+      worth(move, "win"),
+      h("td.often", {}, h(".meter", { "--share": move.mix }, percent(move.mix))),
     );
-  const titles = ["Move", "How often", ...(valued ? ["Win"] : [])].map((title) => h("th", {}, title));
-  return h("table.moves", {}, h("thead", {}, h("tr", {}, titles)), h("tbody", {}, moves.map(row)));
+  const answers = players && [
+    h("td"),
+    h("th.answer", {}, `Against ${players} players`),
+    h("th.answer", { colspan: 2 }, "Against perfect play"),
+  ];
+  const win = (shown) => shown && h("th.win", {}, "Win");
+  const titles = [
+    h("th", {}, "Move"),
+    win(Boolean(players)),
+    win("win" in moves[0]),
+    h("th.often", {}, "How often"),
+  ];
+  return h(
+    "table.moves",
+    { class: players && "two-answers" },
+    h("thead", {}, answers && h("tr", {}, answers), h("tr", {}, titles)),
+    h("tbody", {}, againstPlayers({ moves, players }).slice(0, MOST_MOVES).map(row)),
+  );
 }
 
-export function showHint(hint, play) {
-  const lie =
-    hint.lie !== null &&
-    h("p.lie", {}, h("b", {}, percent(hint.lie)), "chance that the last claim was a lie");
-  fill(byId("hint"), lie, movesTable(hint.moves), notes(hint.notes));
+function chance(hint, key, what) {
+  if (hint[key] == null || (key !== "lie" && !hint[key])) return null;
+  const second =
+    hint.players &&
+    h("small", {}, `against ${hint.players} players; ${percent(hint[key])} against perfect play`);
+  const first = hint[hint.players ? `${key}_vs_players` : key];
+  return h("p.lie", {}, h("b", {}, percent(first)), h("span", {}, `chance that it was ${what}`, second));
 }
 
+export function showHint(hint, play = null) {
+  fill(
+    byId("hint"),
+    chance(hint, "lie", "a lie"),
+    chance(hint, "devil", "the Devil"),
+    movesTable(hint.moves, hint.players, play),
+    notes(hint.notes),
+  );
+}
+
+/** The hint in one button, which makes the move. */
 export function tip(hint, play) {
-  const { move } = hint.moves[0];
+  const [{ move }] = againstPlayers(hint);
+  const lie = hint.lie_vs_players ?? hint.lie;
   return h(
     "button.choice",
     { "data-key": "p", onclick: () => play(move) },
     "Coach:",
     h("b", {}, move),
+    lie !== null && h("small", {}, `lie ${percent(lie)}`),
     h("kbd", {}, "P"),
   );
 }
 
-export function showReadings(readings, names) {}
+/** Seats that are read alike, as all are at first, share a paragraph. */
+export function showReadings(readings, { names, scene }) {
+  const living = readings.filter(({ seat }) => !scene.seats[seat].out);
+  const paragraph = ({ style, how_to_beat }, index) => {
+    const alike = living.filter((each) => each.style === style && each.how_to_beat === how_to_beat);
+    const who = alike.map(({ seat }) => names[seat]).join(", ");
+    return (
+      alike[0] === living[index] &&
+      h("p.reading", {}, h("b", {}, `${who}: `), style, h("small", {}, how_to_beat))
+    );
+  };
+  fill(byId("readings"), living.map(paragraph));
+  byId("opponent-styles").hidden = !living.length;
+}
 
-export function verdict({ mistake, loss, situation, says }) {
+export function verdict(found) {
+  const { round, mistake, loss, situation, says } = found;
   return h(
     ".verdict",
-    { class: mistake && "mistake" },
+    { class: severity(found) },
     h("b", {}, mistake ? `−${points(loss)}` : "✓"),
-    h("span", {}, says, h("small", {}, situation)),
+    h("span", {}, says, h("small", {}, `Round ${round}. ${situation}`)),
   );
 }
 
-export function resetCoach(offer, available) {
+export function resetCoach({ match, offer }, available) {
   byId("ask-coach").disabled = !available;
-  fill(
-    byId("hint"),
-    h("p.quiet", {}, `On your turn, ask what “${offer.coach}” would do. It sees only what you see.`),
-  );
+  byId("opponent-styles").hidden = true;
+  byId("trainer-switch").hidden = !match.solved;
+  const what = match.solved ? "each move is worth" : `“${offer.coach}” would do`;
+  fill(byId("hint"), h("p.quiet", {}, `On your turn, ask what ${what}. The coach sees only what you see.`));
 }

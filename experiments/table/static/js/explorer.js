@@ -5,14 +5,14 @@ import { byId, dialogHeading, fill, h, redraw, select, times } from "./dom.js";
 import { counted, describeTable } from "./format.js";
 import { strategy } from "./strategy.js";
 
-const seatName = (seat) => (seat ? `Seat ${seat + 1}` : "Opener");
+// Seats count from the one to move, as they do in `advise`.
+const seatName = (seat) => (seat ? `Seat ${seat + 1}` : "You");
 
 const opening = (offer) => ({ offer, pulls: Array(offer.parameters.players).fill(0), plays: [] });
 
-/** The position on the table, turned so that the opener comes first. */
+/** The position on the table, turned so that the person comes first. */
 function positionOf({ match: { scene, seat }, offer }) {
-  const opener = scene.plays[0]?.seat ?? seat;
-  const pulls = scene.seats.map((_, step) => scene.seats[(opener + step) % scene.seats.length].pulls);
+  const pulls = scene.seats.map((_, step) => scene.seats[(seat + step) % scene.seats.length].pulls);
   return { offer, pulls, plays: scene.plays.map((play) => play.size) };
 }
 
@@ -56,13 +56,24 @@ export function openExplorer(offers, table) {
     drawForm((latest = position));
     answer.setAttribute("aria-busy", "true");
     const pulls = position.pulls.map((count) => count ?? "x").join();
-    const body = { offer: offers.indexOf(position.offer), pulls, plays: position.plays.join() };
+    const body = {
+      offer: offers.indexOf(position.offer),
+      pulls,
+      plays: position.plays.join(),
+      from_opener: false,
+    };
     const result = await request("explore", body).catch((error) => error);
     if (latest !== position) return;
     answer.removeAttribute("aria-busy");
     if (result instanceof Error) return void fill(answer, h("p.note", {}, result.message));
-    drawForm(position, result.movers);
-    fill(answer, h("h3", {}, `${seatName(result.actor)} to move`), strategy(result));
+    const seats = position.pulls.length;
+    const movers = result.movers.map((mover) => (mover - result.actor + seats) % seats);
+    drawForm(position, movers);
+    fill(
+      answer,
+      h("h3", {}, movers.length ? `${seatName(movers[0])} opened, and it is your turn` : "You open"),
+      strategy(result),
+    );
   }
 
   fill(dialog, dialogHeading(dialog, "Liar's Bar explorer"), form, answer).showModal();

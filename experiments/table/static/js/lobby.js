@@ -40,6 +40,7 @@ export function openLobby(offers, { offer, line_up }, { abandons, start }) {
         select("Opponents", chosen.line_ups, lineUp, (index) => show(chosen, index)),
         h("button.move.primary", { name: "deal", autofocus: true, onclick }, "Deal me in"),
       ),
+      h("p.quiet", {}, GAMES[chosen.game].opponents?.[chosen.line_ups[lineUp]]),
       abandons && h("p.note", {}, "The match in progress will be dropped without being recorded."),
     );
   }

@@ -1,7 +1,7 @@
 // The page's one loop: ask the server, replay what happened, and show whose turn it is.
 
 import { request } from "./api.js";
-import { resetCoach, showHint, verdict } from "./coach.js";
+import { resetCoach, showHint, showReadings, verdict } from "./coach.js";
 import { moveButton } from "./controls.js";
 import { byId, fill } from "./dom.js";
 import { openExplorer } from "./explorer.js";
@@ -28,7 +28,7 @@ function adopt(view) {
   document.title = byId("title").textContent = table.offer.title;
   byId("result").hidden = true;
   byId("coach").hidden = false;
-  resetCoach(table.offer, false);
+  resetCoach(table, false);
 }
 
 /** Shows the table at rest: on the person's turn, or after the match. */
@@ -40,14 +40,14 @@ function settle() {
   showTally(match.tally);
   if (match.returns || progressOf !== offer) askProgress();
   if (!match.returns) {
-    resetCoach(offer, true);
+    resetCoach(table, true);
     return drawStage(table, frame, { move: (move) => change("move", { move }) });
   }
   const again = () => change("new", { offer: match.offer, line_up: match.line_up });
   const extra = moveButton("primary", "Play again", "Enter", true, again);
   drawStage(table, { ...frame, says: `${frame.says} ${winners(match)}`, won: match.returns }, { extra });
   byId("result").hidden = false;
-  byId("coach").hidden = !byId("trainer").checked;
+  byId("coach").hidden = !(match.solved && byId("trainer").checked);
   fill(byId("hint"));
   showResult(match);
   return ask("debrief", ({ debrief }) => debrief && showDebrief(debrief));
@@ -122,7 +122,8 @@ const ACTIONS = {
   "open-explorer": () => openExplorer(menu.offers, table),
   "ask-coach": () =>
     ask("hint", (hint) => {
-      showHint(hint, (move) => change("move", { move }));
+      showHint(hint);
+      showReadings(hint.readings ?? [], table.match);
       byId("coach").scrollIntoView({ block: "nearest" });
     }),
 };

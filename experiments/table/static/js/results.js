@@ -1,5 +1,6 @@
 // The running record, and the end of a match.
 
+import { verdict } from "./coach.js";
 import { byId, fill, h } from "./dom.js";
 import { counted, percent, points } from "./format.js";
 import { lineGraph } from "./graph.js";
@@ -75,26 +76,6 @@ export function showResult(match) {
   );
 }
 
-function mistake({ round, hand, plays, move, better, loss, off_line }) {
-  const when = plays.length ? `after plays of ${plays.join(", ")}` : "opening";
-  const doubt = off_line && " The solution all but never takes this line.";
-  return h(
-    "li",
-    {},
-    h("b", {}, `−${points(loss)}`),
-    h(
-      "span",
-      {},
-      "You chose ",
-      h("em", {}, move),
-      " over ",
-      h("em", {}, better),
-      ".",
-      h("small", {}, `Round ${round}, ${when}, holding ${hand}.`, doubt),
-    ),
-  );
-}
-
 export function showDebrief({ decisions, loss, mistakes }) {
   fill(
     byId("result").querySelector(".debrief"),
@@ -103,6 +84,6 @@ export function showDebrief({ decisions, loss, mistakes }) {
       {},
       `Your ${counted(decisions, "decision")} gave away ${points(loss)} points of win probability.`,
     ),
-    h("ol.mistakes", {}, mistakes.map(mistake)),
+    mistakes.map(verdict),
   );
 }

@@ -4,10 +4,10 @@ import { movesTable, notes } from "./coach.js";
 import { h, times } from "./dom.js";
 import { percent } from "./format.js";
 
-const KINDS = { call: "call", real: "true play", fake: "bluff", mixed: "mixed play" };
+const KINDS = { call: "call", real: "true play", fake: "bluff", mixed: "mixed play", devil: "Devil" };
 
 function kindOf(move) {
-  if (move === "call") return "call";
+  if (move === "call" || move === "Devil") return move.toLowerCase();
   return move.includes("+") ? "mixed" : move.split(" ")[1];
 }
 
@@ -21,12 +21,16 @@ function mixBar(moves) {
   return h(".mix", {}, moves.filter((move) => move.mix > 0.005).map(part));
 }
 
-function row({ real, fake, real_played, share, unusual, moves, lie }, hasPlayed) {
-  const cards = [times(real, () => h("i.is-real", {}, "R")), times(fake, () => h("i.is-fake", {}, "F"))];
+function row({ real, fake, devil, played, share, unusual, moves, lie }, hasPlayed) {
+  const cards = [
+    times(real, () => h("i.is-real", {}, "R")),
+    times(fake, () => h("i.is-fake", {}, "F")),
+    times(devil ?? 0, () => h("i.is-devil", {}, "D")),
+  ];
   const summary = h(
     "summary",
     { class: unusual && "unusual" },
-    h(".tiles", {}, cards, hasPlayed && h("small", {}, `${real_played} real played`)),
+    h(".tiles", {}, cards, hasPlayed && h("small", {}, `played ${played}`)),
     mixBar(moves),
     h("span", {}, percent(share, 1)),
     h("span", {}, percent(Math.max(...moves.map((move) => move.win)), 1)),
@@ -49,7 +53,9 @@ export function strategy(result) {
     h(
       "p.legend",
       {},
-      Object.entries(KINDS).map(([kind, name]) => h("span", {}, h("i", { class: `is-${kind}` }), name)),
+      Object.entries(KINDS)
+        .filter(([kind]) => kind !== "devil" || "devil" in result.hands[0])
+        .map(([kind, name]) => h("span", {}, h("i", { class: `is-${kind}` }), name)),
     ),
     h(
       "p.quiet",

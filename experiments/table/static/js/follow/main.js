@@ -2,6 +2,7 @@
 
 import { request } from "../api.js";
 import { showHint, showReadings, tip } from "../coach.js";
+import { moveButton } from "../controls.js";
 import { byId, fill, h } from "../dom.js";
 import { describeTable } from "../format.js";
 import { GAMES } from "../games/index.js";
@@ -59,12 +60,16 @@ function show(view) {
   const { prompt, scene, log } = match;
   const seen = { ...table, match: { ...match, players: match.players.map(() => "") } };
   const says = prompt?.seat === null ? "" : (log.findLast((each) => each.kind !== "aim")?.says ?? "");
+  const others = match.players.slice(1);
+  const again = moveButton("primary", "Next match, same players", "Enter", true, () =>
+    send("new", { offer: match.offer, others }),
+  );
   drawStage(
     seen,
     { kind: "rest", seat: prompt?.seat, scene, says, asking: Boolean(prompt) },
     {
       move: prompt?.own_turn ? note : null,
-      extra: prompt?.own_turn ? null : (prompt?.choices.map(choiceButton) ?? []),
+      extra: prompt?.own_turn ? null : (prompt?.choices.map(choiceButton) ?? again),
       below: h(".below", {}, h("span", { id: "tip" }), prompt?.corrections.map(correctionButton)),
       asks: prompt?.asks,
     },
@@ -99,14 +104,15 @@ async function askCoach() {
   const advice = await request("follow/advice", { ticket }).catch((error) => error);
   if (asked !== ticket || advice.status === 409) return;
   if (advice instanceof Error) return void fill(byId("hint"), h("p.note", {}, advice.message));
-  showReadings(advice.readings, table.match.names);
+  showReadings(advice.readings, table.match);
   if (!advice.hint) return;
   showHint(advice.hint, note);
   fill(byId("tip"), tip(advice.hint, note));
 }
 
 function chooseSeats() {
-  const others = table?.match.players.slice(1) ?? [];
+  const { players = [], cast } = table?.match ?? {};
+  const others = players.map((name, seat) => (name === cast[seat] ? "" : name)).slice(1);
   if (!byId("seating").open)
     openSeating(menu.offers, { offer: table?.match.offer ?? menu.follow, others }, (body) =>
       send("new", body),

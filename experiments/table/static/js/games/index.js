@@ -3,8 +3,8 @@
 //   held(scene, seat)           an opponent's cards or dice
 //   centre(scene, names)        the middle of the table
 //   own(scene, seat, move)      the person's {hand, actions}; `move` takes the move as text
-// and has a `blurb`, an `emblem()` and its `keys` for the lobby and the rules. A game that can be followed
-// also draws one card with `face(letter)`.
+// and has a `blurb`, an `emblem()` and its `keys` for the lobby and the rules. It may describe its `opponents`
+// by name. A game that can be followed also draws one card with `face(letter)`.
 
 import * as cheat from "./cheat.js";
 import * as liar_bar from "./liar_bar.js";

@@ -14,6 +14,17 @@ export const keys = {
   Enter: "play",
   C: "call",
 };
+export const opponents = {
+  best: "The solution. No single opponent can gain much from it.",
+  adaptive: "Reads how you play, and takes advantage of it.",
+  heuristic: "Plays at random, but never mixes real and fake cards.",
+  random: "Makes any legal move.",
+  honest: "Plays all the real cards that it can, and calls rather than lie.",
+  bluffer: "Gets rid of its fakes first, and calls one time in five.",
+  caller: "Calls whenever it may.",
+  trusting: "Never calls unless it must.",
+  cautious: "Plays one card at a time, and calls any larger play.",
+};
 export const emblem = () => [face("K"), face("J"), cylinder(6, 2)];
 
 /** A card of which only the kind was noted, real or fake, shows that word. */

@@ -1,7 +1,7 @@
 // Stepping through a recorded match from one seat.
 
 import { request } from "../api.js";
-import { showHint, verdict } from "../coach.js";
+import { severity, showHint, verdict } from "../coach.js";
 import { byId, fill, h } from "../dom.js";
 import { counted, percent, points } from "../format.js";
 import { lineGraph } from "../graph.js";
@@ -49,7 +49,7 @@ function graph(at) {
     .map((stop, index) => ({
       x: index / last,
       y: stop.win,
-      mark: isMistake(stop) ? "mistake" : null,
+      mark: severity(stop.verdict ?? {}),
       title: `Round ${stop.scene.round}: ${percent(stop.win ?? 0, 1)}`,
       onclick: () => go(index),
     }))
@@ -70,9 +70,9 @@ function mistakes(at) {
       {},
       h(
         "button",
-        { "aria-current": index === at && "step", onclick: () => go(index) },
+        { class: severity(stop.verdict), "aria-current": index === at && "step", onclick: () => go(index) },
         h("b", {}, `−${points(stop.verdict.loss)}`),
-        `Round ${stop.scene.round}: ${stop.verdict.move}, not ${stop.verdict.better}`,
+        `Round ${stop.scene.round}: ${stop.verdict.move_typed}; better: ${stop.verdict.better_typed}`,
       ),
     );
   return [
