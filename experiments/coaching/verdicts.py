@@ -42,8 +42,10 @@ def _explain(found: Data, turn: Turn) -> Data:
             f"{_doing(better)} was better than {_doing(chosen, start=False)}: against perfect play it wins "
             f"{found['better_win']:.1%}, not {found['win']:.1%}."
         )
-        if "call" in (chosen, better) and found["lie"] is not None:
-            says += f" From a perfect player, that claim is a lie {found['lie']:.0%} of the time."
+        if chosen == "call":
+            says += f" The call loses the round {1 - found['lie']:.0%} of the time, which is too often here."
+        elif better == "call":
+            says += f" The claim is a lie {found['lie']:.0%} of the time, and playing on is the greater risk."
     else:
         says = f"{_doing(chosen)} was sound: against perfect play it wins {found['win']:.1%}."
     words = {"move_typed": chosen, "better_typed": better, "situation": turn.situation, "says": says}

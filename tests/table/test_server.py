@@ -182,7 +182,7 @@ def test_the_coach_remembers_named_opponents_and_not_strangers(client):
 
     first, known, stranger = map(lie_chance, ["", "Fox", ""])
     assert (first[0], known[0], stranger) == ("typical", "these", first)
-    assert known[1] > first[1] + 0.2
+    assert 1 - known[1] < (1 - first[1]) / 2
 
 
 def test_the_explorer_answers_or_says_why_not(client):

@@ -41,6 +41,15 @@ export function openLobby(offers, { offer, line_up }, { abandons, start }) {
         h("button.move.primary", { name: "deal", autofocus: true, onclick }, "Deal me in"),
       ),
       h("p.quiet", {}, GAMES[chosen.game].opponents?.[chosen.line_ups[lineUp]]),
+      h(
+        "p.quiet",
+        {},
+        "Or ",
+        h("a", { href: "follow.html" }, "follow a match played elsewhere"),
+        ", or ",
+        h("a", { href: "replay.html" }, "replay one"),
+        ".",
+      ),
       abandons && h("p.note", {}, "The match in progress will be dropped without being recorded."),
     );
   }

@@ -3,7 +3,7 @@
 import { request } from "./api.js";
 import { resetCoach, showHint, showReadings, verdict } from "./coach.js";
 import { moveButton } from "./controls.js";
-import { byId, fill } from "./dom.js";
+import { byId, fill, h } from "./dom.js";
 import { openExplorer } from "./explorer.js";
 import { listenToKeys } from "./keys.js";
 import { openLobby } from "./lobby.js";
@@ -80,7 +80,9 @@ async function makeChange(route, body) {
   adopt(view);
   fill(byId("verdict"));
   if (route === "move" && byId("trainer").checked)
-    ask("verdict", (answer) => fill(byId("verdict"), answer.verdict && verdict(answer.verdict)));
+    ask("verdict", (answer) =>
+      fill(byId("verdict"), answer.verdict && [h("p.quiet", {}, "Your last move:"), verdict(answer.verdict)]),
+    );
   if (route === "new") {
     showLog([]);
     if (!view.match.returns) showTally(view.match.tally);

@@ -71,8 +71,8 @@ export function showResult(match) {
     h("h2", {}, title),
     h("p", {}, winners(match)),
     match.trouble && h("p.note", {}, match.trouble),
-    h(".debrief"),
     !match.trouble && h("p", {}, h("a", { href: "replay.html#played" }, "Replay the match")),
+    h(".debrief"),
   );
 }
 
