@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from games.core.engine import Observation, count_of, next_seat
-from games.perudo.engine import with_wilds
+from games.perudo.engine import ones_are_wild, with_wilds
 from games.perudo.odds import chances
 from games.perudo.rules import Perudo
 
@@ -26,15 +26,16 @@ def paper(rules: Perudo, observation: Observation) -> jax.Array:
 
 
 def history(rules: Perudo, observation: Observation) -> jax.Array:
-    """Adds every seat's dice, who opened, and every bid of the round by who made it."""
-    more = [observation[name].ravel() for name in ("dice", "opener", "bids", "last_bid")]
+    """Adds the standing, who opened, and every bid of the round by who made it."""
+    names = ("dice", "opener", "bids", "last_bid", "lives", "palifico", "unspent")
+    more = [observation[name].ravel() for name in names if name in observation]
     return jnp.concatenate([paper(rules, observation) / rules.dice, *more])
 
 
 def odds(rules: Perudo, observation: Observation) -> jax.Array:
     """Adds the chance that each action is true, and which faces each seat has bid on."""
     faces = _highest_by_face(rules, observation["bids"])
-    hand = with_wilds(count_of(observation["hand"])) / rules.dice
+    hand = with_wilds(count_of(observation["hand"]), ones_are_wild(rules, observation)) / rules.dice
     return jnp.concatenate(
         [history(rules, observation), chances(rules, observation), (faces > 0).ravel(), hand]
     )

@@ -10,7 +10,7 @@ from jax.nn import one_hot
 
 from games.core.engine import Engine, Observation, Table, count_of, from_seat, next_seat, select
 from games.perudo.rewards import EVENTS
-from games.perudo.rules import NO_BID, Perudo
+from games.perudo.rules import NO_BID, WILD, Perudo
 
 
 class Round(NamedTuple):
@@ -24,11 +24,21 @@ class State(NamedTuple):
     dice: jax.Array  # [players]
     rounds: jax.Array  # [] how many are over
     round: Round
+    lives: jax.Array | None = None  # [players], under rules with lives
+    unspent: jax.Array | None = None  # [players] whose palifico round is not yet over, under rules with them
+
+    @property
+    def palifico(self) -> jax.Array:
+        return jnp.bool_(False) if self.unspent is None else (self.unspent & (self.dice == 1)).any()
 
 
-def with_wilds(hand: jax.Array) -> jax.Array:
+def with_wilds(hand: jax.Array, wild: jax.Array | bool = True) -> jax.Array:
     """[..., sides]: how many of the dice count for each face."""
-    return hand + hand[..., :1] * (np.arange(hand.shape[-1]) > 0)
+    return hand + hand[..., :1] * (wild & (np.arange(hand.shape[-1]) > 0))
+
+
+def ones_are_wild(rules: Perudo, observation: Observation) -> jax.Array | bool:
+    return rules.wild & (observation["palifico"][0] == 0) if rules.has_palifico else rules.wild
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,9 +50,10 @@ class PerudoEngine(Engine[Perudo]):
         players = self.rules.players
         dice = self.rules.dice * (jnp.arange(players) < players - self.empty_seats)
         round_, rolls = self._roll(jnp.int32(0), dice, key)
-        return self.first_table(State(dice, jnp.int32(0), round_), rolls, players=players)._replace(
-            alive=dice > 0
-        )
+        lives = self.rules.lives * (dice > 0) if self.rules.lives else None
+        unspent = (dice > 0) & (players - self.empty_seats > 2) if self.rules.has_palifico else None
+        state = State(dice, jnp.int32(0), round_, lives, unspent)
+        return self.first_table(state, rolls, players=players)._replace(alive=dice > 0)
 
     def step(self, table: Table, action: jax.Array, key: jax.Array) -> Table:
         return select(action < len(self.rules.bids), self._bid(table, action), self._call(table, action, key))
@@ -55,26 +66,34 @@ class PerudoEngine(Engine[Perudo]):
 
     def _call(self, table: Table, action: jax.Array, key: jax.Array) -> Table:
         rules, seats = self.rules, jnp.arange(self.rules.players)
-        dice, rounds, round_ = table.state
+        dice, rounds, round_, lives, unspent = table.state
         below, face = jnp.divmod(round_.last_bid, rules.sides)
-        surplus = with_wilds(round_.hands.sum(0))[face] - (below + 1)
+        surplus = with_wilds(round_.hands.sum(0), rules.wild & ~table.state.palifico)[face] - (below + 1)
         caller, bidder = seats == table.player, seats == round_.bidders[round_.last_bid]
         regains = (action == rules.call_exact) & (surplus == 0)
         caught = (action == rules.call_liar) & (surplus < 0)
         moved = jnp.where(caught, bidder, caller)
-        dice = jnp.minimum(dice + moved * jnp.where(regains, 1, -1), rules.dice)
-        alive, leading = dice > 0, dice == dice.max()
+        if lives is None:
+            losers = moved & ~regains
+            dice = left = jnp.minimum(dice + moved * jnp.where(regains, 1, -1), rules.dice)
+        else:
+            losers = jnp.where(regains, table.alive & ~caller, moved)
+            lives = left = lives - losers
+            dice = dice * (lives > 0)
+        alive, leading = left > 0, left == left.max()
+        if unspent is not None:
+            unspent &= (table.state.dice > 1) & (alive.sum() > 2)
         done = (alive.sum() == 1) | (rounds + 1 == rules.max_rounds)
         round_, rolls = self._roll(next_seat(alive, count_of(moved)), dice, key)
         happened = {
-            "lost_die": moved & ~regains,
+            "lost_die": losers,
             "caught_liar": caller & caught,
             "called_exact": caller & regains,
             "bid_stood": bidder & ~caught & ~regains,
             "bid_was_exact": bidder & regains,
         }
         return Table(
-            state=State(dice, rounds + 1, round_),
+            state=State(dice, rounds + 1, round_, lives, unspent),
             player=round_.opener,
             alive=alive,
             done=done,
@@ -95,21 +114,24 @@ class PerudoEngine(Engine[Perudo]):
         ), rolls.ravel()
 
     def observe(self, table: Table) -> Observation:
-        dice, _, round_ = table.state
-        return observe(self.rules, dice, round_, table.player)
+        return observe(self.rules, table.state, table.player)
 
     def legal(self, table: Table) -> jax.Array:
-        dice, _, round_ = table.state
-        heights, opened = np.argsort(self.rules.ladder), round_.last_bid != NO_BID
-        higher = ~opened | (heights > jnp.asarray(heights)[round_.last_bid])
-        possible = np.array([bid.quantity for bid in self.rules.bids]) <= dice.sum()
-        return jnp.concatenate([higher & possible, opened & np.array([True, self.rules.exact])])
+        rules, last_bid, palifico = self.rules, table.state.round.last_bid, table.state.palifico
+        heights, (quantities, faces) = np.argsort(rules.ladder), np.array(rules.bids).T
+        openings = palifico | rules.open_ones | (faces != WILD)
+        raises = (heights > jnp.asarray(heights)[last_bid]) & (
+            ~palifico | (faces == last_bid % rules.sides + 1)
+        )
+        opened = last_bid != NO_BID
+        bids = jnp.where(opened, raises, openings) & (quantities <= table.state.dice.sum())
+        return jnp.append(bids, jnp.stack([opened, opened & rules.exact & ~palifico]))
 
 
-def observe(rules: Perudo, dice: jax.Array, round_: Round, seat: jax.Array) -> Observation:
+def observe(rules: Perudo, state: State, seat: jax.Array) -> Observation:
     """What `seat` sees on its turn."""
-    players = rules.players
-    return {
+    players, (dice, _, round_, lives, unspent) = rules.players, state
+    seen = {
         "dice": one_hot(from_seat(dice, seat), rules.dice + 1),
         "opener": one_hot((round_.opener - seat) % players, players),
         "turn": one_hot(0, players),
@@ -117,3 +139,9 @@ def observe(rules: Perudo, dice: jax.Array, round_: Round, seat: jax.Array) -> O
         "last_bid": one_hot(round_.last_bid, len(rules.bids)),
         "hand": one_hot(round_.hands[seat], rules.dice + 1),
     }
+    if lives is not None:
+        seen["lives"] = one_hot(from_seat(lives, seat), rules.lives + 1)
+    if unspent is not None:
+        seen["palifico"] = state.palifico[None].astype(jnp.float32)
+        seen["unspent"] = from_seat(unspent, seat).astype(jnp.float32)
+    return seen

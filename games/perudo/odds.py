@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from games.core.engine import Observation, count_of
-from games.perudo.engine import with_wilds
+from games.perudo.engine import ones_are_wild, with_wilds
 from games.perudo.rules import Perudo
 
 AT_LEAST, FEWER, EXACTLY = range(3)
@@ -37,7 +37,11 @@ def by_action(rules: Perudo, table: np.ndarray, observation: Observation) -> jax
     hand = count_of(observation["hand"])
     unseen = count_of(observation["dice"][1:]).sum()
     quantity, face = np.array(rules.bids).T
-    wild, column = (face > 1).astype(int), jnp.maximum(quantity - with_wilds(hand)[face - 1], -1) + 1
+    ones = ones_are_wild(rules, observation)
+    wild, column = (
+        (ones & (face > 1)).astype(int),
+        jnp.maximum(quantity - with_wilds(hand, ones)[face - 1], -1) + 1,
+    )
     last, items = count_of(observation["last_bid"]), jnp.asarray(table)
     calls = items[jnp.array([FEWER, EXACTLY]), jnp.asarray(wild)[last], unseen, column[last]]
     return jnp.concatenate([items[AT_LEAST, wild, unseen, column], calls])

@@ -5,7 +5,7 @@ import functools
 import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -14,10 +14,10 @@ import numpy as np
 from games.core.engine import Observation, count_of, from_seat
 from games.core.rounds import Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
 from games.perudo import engine
-from games.perudo.rules import NO_BID, Perudo, Verdict, count, leaders_share, verdict
+from games.perudo.rules import NO_BID, Perudo, Round, Verdict, count, leaders_share, verdict
 
 # A private state is a hand: its digits in this base are the numbers of ones, twos and so on.
-_BASE = 6
+BASE = 6
 
 
 class Situation(NamedTuple):
@@ -30,11 +30,12 @@ class Situation(NamedTuple):
 class PerudoRound(RoundModel[Situation]):
     """A move's sign is its action, and a tally the dice that count for the bid.
 
-    Outcome 2s is that seat s loses a die, and 2s + 1 that it calls exact and is right.
+    Outcome 2s is that seat s loses, and 2s + 1 that it calls exact and is right.
     """
 
     rules: Perudo
     dice: tuple[int, ...]
+    palifico: bool = False
 
     @property
     def seats(self) -> int:
@@ -45,7 +46,7 @@ class PerudoRound(RoundModel[Situation]):
         return Situation(NO_BID, 0)
 
     def deal(self, seat: int) -> Mapping[int, float]:
-        return _hands(self.rules.sides, self.dice[seat])
+        return hands(self.rules.sides, self.dice[seat])
 
     def actor(self, situation: Situation) -> int | None:
         return situation.turn if situation.call is None else None
@@ -54,7 +55,7 @@ class PerudoRound(RoundModel[Situation]):
         return tuple(self.deal(seat))
 
     def signs(self, situation: Situation) -> Sequence[int]:
-        return self.rules.options(situation.last_bid, sum(self.dice))
+        return self.rules.options(situation.last_bid, sum(self.dice), self.palifico)
 
     def moves(self, situation: Situation) -> tuple[tuple[Move, ...], ...]:
         actions = self.signs(situation)
@@ -68,8 +69,8 @@ class PerudoRound(RoundModel[Situation]):
         return situation._replace(call=sign)
 
     def tallies(self, showdown: Situation, seat: int) -> Sequence[int]:
-        face = self.rules.bids[showdown.last_bid].face
-        return [count(_faces(hand, self.rules.sides), face) for hand in self.deal(seat)]
+        face, wild = self.rules.bids[showdown.last_bid].face, self.rules.wild and not self.palifico
+        return tallies(self.rules.sides, self.dice[seat], face, wild)
 
     def odds(self, showdown: Situation) -> np.ndarray:
         last_bid, caller, call = showdown
@@ -84,58 +85,91 @@ class PerudoRound(RoundModel[Situation]):
 
 
 @functools.cache
-def _hands(sides: int, dice: int) -> dict[int, float]:
-    rolls = Counter(
-        sum(_BASE**face for face in roll) for roll in itertools.product(range(sides), repeat=dice)
-    )
+def hands(sides: int, dice: int) -> dict[int, float]:
+    rolls = Counter(sum(BASE**face for face in roll) for roll in itertools.product(range(sides), repeat=dice))
     return {hand: ways / sides**dice for hand, ways in sorted(rolls.items())}
 
 
 def _faces(hand: int, sides: int) -> list[int]:
-    return [face + 1 for face in range(sides) for _ in range(hand // _BASE**face % _BASE)]
+    return [face + 1 for face in range(sides) for _ in range(hand // BASE**face % BASE)]
+
+
+@functools.cache
+def tallies(sides: int, dice: int, face: int, wild: bool) -> list[int]:
+    return [count(_faces(hand, sides), face, wild=wild) for hand in hands(sides, dice)]
 
 
 @dataclasses.dataclass(frozen=True)
 class PerudoMatch(MatchModel):
-    """A standing is the dice that each seat has left."""
+    """A standing is the dice or the lives that each seat has left.
+
+    A seat whose palifico round is not yet over counts a full set of dice more than it has.
+    """
 
     rules: Perudo
 
     @property
     def start(self) -> Standing:
-        return self.rules.initial().round.dice
+        return self.standing(self.rules.initial().round)
 
     @property
     def max_rounds(self) -> int:
         return self.rules.max_rounds
 
+    def standing(self, round_: Round) -> Standing:
+        """By seat, from seat 0 rather than the opener."""
+        unspent = round_.unspent or [False] * len(round_.dice)
+        return tuple(left + self.rules.dice * due for left, due in zip(round_.left, unspent, strict=True))
+
+    def dice(self, standing: Any) -> Any:
+        """Of a NumPy or JAX array."""
+        full = self.rules.dice
+        return full * (standing > 0) if self.rules.lives else standing - full * (standing > full)
+
+    def _unrolled(self, standing: Standing) -> Round:
+        rules = self.rules
+        lives = standing if rules.lives else ()
+        unspent = tuple(left > rules.dice for left in standing) if rules.has_palifico else ()
+        return Round(tuple(self.dice(np.array(standing)).tolist()), 0, 0, lives=lives, unspent=unspent)
+
     def round(self, standing: Standing) -> PerudoRound:
-        return PerudoRound(self.rules, tuple(filter(None, standing)))
+        palifico = self.rules.has_palifico and self.rules.dice + 1 in standing
+        return PerudoRound(self.rules, tuple(self.dice(left) for left in standing if left), palifico)
 
     def sequels(self, standing: Standing) -> Sequence[Sequence[Sequel]]:
-        changes = (False, True) if self.rules.exact else (False,)
+        changes, round_ = (False, True) if self.rules.exact else (False,), self._unrolled(standing)
         verdicts = [
-            Verdict(seat, regains) for seat, dice in enumerate(standing) if dice for regains in changes
+            Verdict(seat, regains) for seat, left in enumerate(standing) if left for regains in changes
         ]
-        afters = [self.rules.after_call(standing, result) for result in verdicts]
-        return [[Sequel(1.0, dice, opener if sum(map(bool, dice)) > 1 else None)] for dice, opener in afters]
+        return [
+            [Sequel(1.0, self.standing(after), after.opener if sum(map(bool, after.dice)) > 1 else None)]
+            for after in (self.rules.after_call(round_, result) for result in verdicts)
+        ]
 
     def returns(self, lives: Standing) -> Sequence[float]:
-        return leaders_share(lives)
+        return leaders_share(self._unrolled(lives).left)
 
     def observe(self, like: Standing, standing: jax.Array, line: Line) -> Observation:
         rules = self.rules
-        hand = line.dealt // _BASE ** np.arange(rules.sides) % _BASE
+        hand = line.dealt // BASE ** np.arange(rules.sides) % BASE
         made = line.actions[:, None] == np.arange(len(rules.bids))  # [moves, bids]
         bidders = jnp.where(made, line.movers[:, None], -1).max(0)
         last_bid = line.actions[(line.actions >= 0).sum() - 1]
         round_ = engine.Round(jnp.int32(0), jnp.tile(hand, (rules.players, 1)), bidders, last_bid)
-        return engine.observe(rules, jnp.array(like), round_, line.seat)
+        lives = standing if rules.lives else None
+        unspent = standing > rules.dice if rules.has_palifico else None
+        state = engine.State(self.dice(jnp.array(like)), jnp.int32(0), round_, lives, unspent)
+        return engine.observe(rules, state, line.seat)
+
+    def seen_standing(self, observation: Observation) -> jax.Array:
+        """By seat, from the observer."""
+        left = count_of(observation["lives" if self.rules.lives else "dice"])
+        return left + self.rules.dice * jnp.asarray(observation.get("unspent", 0), jnp.int32)
 
     def locate(self, observation: Observation) -> Place:
         ladder = np.array(self.rules.ladder)
         return Place(
-            standing=from_seat(count_of(observation["dice"]), count_of(observation["opener"])),
+            standing=from_seat(self.seen_standing(observation), count_of(observation["opener"])),
             signs=jnp.where(observation["bids"].any(0)[ladder], ladder, -1),
-            private=(count_of(observation["hand"]) * _BASE ** np.arange(self.rules.sides)).sum(),
+            private=(count_of(observation["hand"]) * BASE ** np.arange(self.rules.sides)).sum(),
         )

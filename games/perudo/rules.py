@@ -1,4 +1,4 @@
-"""The rules of Liar's Dice: rounds of rising bids, each ended by a call that moves a die."""
+"""The rules of Liar's Dice: rounds of rising bids, each ended by a call that moves a die or costs a life."""
 
 import dataclasses
 import functools
@@ -6,6 +6,7 @@ import random
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from games.core.errors import InputError
 from games.core.rules import CHANCE, TERMINAL, Rules, parameter, share
 
 WILD = 1
@@ -24,6 +25,17 @@ class Round(NamedTuple):
     rolled: tuple[int, ...] = ()  # Every face on the table, in rising seat order.
     bids: tuple[tuple[int, int], ...] = ()  # (seat, action)
     call: int | None = None
+    lives: tuple[int, ...] = ()  # By seat, under rules with lives.
+    unspent: tuple[bool, ...] = ()  # Whose palifico round is not yet over, under rules that have them.
+
+    @property
+    def left(self) -> tuple[int, ...]:
+        """What each seat has still to lose."""
+        return self.lives or self.dice
+
+    @property
+    def palifico(self) -> bool:
+        return bool(self.unspent) and self.unspent[self.opener] and self.dice[self.opener] == 1
 
     @property
     def actions(self) -> list[int]:
@@ -35,7 +47,7 @@ class Round(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """What a call does: `seat` loses a die or regains one, and opens the next round."""
+    """What a call does: `seat` loses, or has called exact and is right. It opens the next round."""
 
     seat: int
     regains: bool = False
@@ -44,21 +56,36 @@ class Verdict(NamedTuple):
 class State(NamedTuple):
     round: Round
     past: tuple[Round, ...] = ()
-    over: bool = False  # Then `round` only holds the dice that are left.
+    over: bool = False  # Then `round` only holds what is left.
 
 
 @dataclasses.dataclass(frozen=True)
 class Perudo(Rules[State]):
     name = "perudo"
-    title = "Liar's Dice over many rounds"
+    title = "Liar's Dice"
+    subtitle = "over many rounds"
     walkable = "perudo(players=2,dice=1,sides=3,exact=False,bidding=plain)"
 
     players: int = parameter(3, range(2, 7))
     dice: int = parameter(2, range(1, 6))
     sides: int = parameter(6, range(2, 7))
     exact: bool = parameter(True, (False, True))
-    bidding: str = parameter("perudo", ("perudo", "plain"))
+    bidding: str = parameter("perudo", ("perudo", "plain", "ascending"))
     max_rounds: int = parameter(100, range(1, 1001))
+    wild: bool = parameter(True, (False, True), added=True)
+    lives: int = parameter(0, range(4), added=True)
+    open_ones: bool = parameter(True, (False, True), added=True)
+    palifico: bool = parameter(False, (False, True), added=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not self.wild and self.bidding != "ascending":
+            raise InputError(f"{self.name}: wild=False needs bidding=ascending, not {self.bidding}.")
+
+    @property
+    def has_palifico(self) -> bool:
+        """Whether anybody can drop to one die with three players in."""
+        return self.palifico and self.players > 2 and self.dice > 1 and not self.lives
 
     @functools.cached_property
     def bids(self) -> tuple[Bid, ...]:
@@ -72,7 +99,7 @@ class Perudo(Rules[State]):
 
         def height(action: int) -> tuple[int, int]:
             quantity, face = self.bids[action]
-            if face != WILD:
+            if face != WILD or self.bidding == "ascending":
                 return quantity, face
             return 2 * quantity if self.bidding == "perudo" else quantity, self.sides + 1
 
@@ -88,8 +115,10 @@ class Perudo(Rules[State]):
 
     @functools.cached_property
     def longest_match(self) -> int:
-        """In rounds. Without the exact call, every round costs a die."""
-        return self.max_rounds if self.exact else min(self.max_rounds, self.players * self.dice - 1)
+        """In rounds. Unless dice can be regained, every round costs a die or a life."""
+        if self.exact and not self.lives:
+            return self.max_rounds
+        return min(self.max_rounds, self.players * (self.lives or self.dice) - 1)
 
     @property
     def num_players(self) -> int:
@@ -112,7 +141,9 @@ class Perudo(Rules[State]):
         return self.longest_match * self.players * self.dice
 
     def initial(self) -> State:
-        return State(Round((self.dice,) * self.players, 0, 0))
+        lives = (self.lives,) * self.players if self.lives else ()
+        unspent = (True,) * self.players if self.has_palifico else ()
+        return State(Round((self.dice,) * self.players, 0, 0, lives=lives, unspent=unspent))
 
     def player(self, state: State) -> int:
         if state.over:
@@ -120,57 +151,72 @@ class Perudo(Rules[State]):
         return CHANCE if len(state.round.rolled) < sum(state.round.dice) else state.round.turn
 
     @functools.cached_property
-    def _options(self) -> dict[tuple[int, int], tuple[int, ...]]:
+    def _options(self) -> dict[tuple[int, int, bool], tuple[int, ...]]:
         return {}
 
-    def options(self, last_bid: int, in_play: int) -> tuple[int, ...]:
+    def options(self, last_bid: int, in_play: int, palifico: bool = False) -> tuple[int, ...]:
         """The actions that may follow a bid, with so many dice on the table."""
-        if (last_bid, in_play) not in self._options:
-            higher = self.ladder if last_bid == NO_BID else self.ladder[self.ladder.index(last_bid) + 1 :]
-            calls = () if last_bid == NO_BID else (self.call_liar, self.call_exact)[: 1 + self.exact]
-            raises = sorted(action for action in higher if self.bids[action].quantity <= in_play)
-            self._options[last_bid, in_play] = (*raises, *calls)
-        return self._options[last_bid, in_play]
+        if (key := (last_bid, in_play, palifico)) not in self._options:
+            if last_bid == NO_BID:
+                bids = [a for a in self.ladder if self.open_ones or palifico or self.bids[a].face != WILD]
+                calls = []
+            else:
+                higher = self.ladder[self.ladder.index(last_bid) + 1 :]
+                bids = [a for a in higher if not palifico or self.bids[a].face == self.bids[last_bid].face]
+                calls = [self.call_liar, self.call_exact] if self.exact and not palifico else [self.call_liar]
+            self._options[key] = (*sorted(a for a in bids if self.bids[a].quantity <= in_play), *calls)
+        return self._options[key]
 
     def legal_actions(self, state: State) -> Sequence[int]:
-        bids = state.round.bids
-        return self.options(bids[-1][1] if bids else NO_BID, len(state.round.rolled))
+        round_ = state.round
+        return self.options(
+            round_.bids[-1][1] if round_.bids else NO_BID, len(round_.rolled), round_.palifico
+        )
 
     def chance_outcomes(self, state: State) -> Sequence[tuple[int, float]]:
         return _fair_die(self.sides)
 
     def apply(self, state: State, action: int) -> State:
-        dice, opener, turn, rolled, bids, _ = state.round
+        dice, opener, turn, rolled, bids, _, lives, unspent = state.round
         if len(rolled) < sum(dice):
-            return State(Round(dice, opener, turn, (*rolled, action + 1)), state.past)
-        if action < len(self.bids):
             return State(
-                Round(dice, opener, next_living(dice, turn + 1), rolled, (*bids, (turn, action))), state.past
+                Round(dice, opener, turn, (*rolled, action + 1), (), None, lives, unspent), state.past
             )
-        called = Round(dice, opener, turn, rolled, bids, action)
-        dice, opener = self.after_call(dice, self.judge(called))
-        over = sum(map(bool, dice)) == 1 or len(state.past) + 1 == self.max_rounds
-        return State(Round(dice, opener, opener), (*state.past, called), over)
+        if action < len(self.bids):
+            turn, bids = next_living(dice, turn + 1), (*bids, (turn, action))
+            return State(Round(dice, opener, turn, rolled, bids, None, lives, unspent), state.past)
+        called = state.round._replace(call=action)
+        following = self.after_call(called, self.judge(called))
+        over = sum(map(bool, following.dice)) == 1 or len(state.past) + 1 == self.max_rounds
+        return State(following, (*state.past, called), over)
+
+    def ones_are_wild(self, round_: Round) -> bool:
+        return self.wild and not round_.palifico
 
     def judge(self, called: Round) -> Verdict:
         bidder, action = called.bids[-1]
         quantity, face = self.bids[action]
-        return verdict(
-            count(called.rolled, face) - quantity, bidder, called.turn, exact=called.call == self.call_exact
-        )
+        found = count(called.rolled, face, wild=self.ones_are_wild(called))
+        return verdict(found - quantity, bidder, called.turn, exact=called.call == self.call_exact)
 
-    def after_call(self, dice: tuple[int, ...], result: Verdict) -> tuple[tuple[int, ...], int]:
-        """The dice left, and who opens next."""
-        seat, regains = result
-        dice = (
-            *dice[:seat],
-            min(dice[seat] + 1, self.dice) if regains else dice[seat] - 1,
-            *dice[seat + 1 :],
-        )
-        return dice, next_living(dice, seat)
+    def after_call(self, called: Round, result: Verdict) -> Round:
+        """The next round, before its dice are rolled."""
+        left = list(called.left)
+        if not result.regains:
+            left[result.seat] -= 1
+        elif self.lives:
+            left = [lives if seat == result.seat else max(lives - 1, 0) for seat, lives in enumerate(left)]
+        else:
+            left[result.seat] = min(left[result.seat] + 1, self.dice)
+        opener = next_living(left, result.seat)
+        if self.lives:
+            return Round(tuple(self.dice * bool(lives) for lives in left), opener, opener, lives=tuple(left))
+        crowd = sum(map(bool, left)) > 2
+        unspent = tuple(due and crowd and called.dice[seat] > 1 for seat, due in enumerate(called.unspent))
+        return Round(tuple(left), opener, opener, unspent=unspent)
 
     def returns(self, state: State) -> Sequence[float]:
-        return leaders_share(state.round.dice) if state.over else (0.0,) * self.players
+        return leaders_share(state.round.left) if state.over else (0.0,) * self.players
 
     def events(self, state: State, action: int) -> Iterable[tuple[int, str]]:
         if self.player(state) == CHANCE or action < len(self.bids):
@@ -178,7 +224,8 @@ class Perudo(Rules[State]):
         caller, bidder = state.round.turn, state.round.bids[-1][0]
         result = self.judge(state.round._replace(call=action))
         if result.regains:
-            return [(caller, "called_exact"), (bidder, "bid_was_exact")]
+            losers = [seat for seat, lives in enumerate(state.round.lives) if lives and seat != caller]
+            return [(caller, "called_exact"), (bidder, "bid_was_exact"), *((s, "lost_die") for s in losers)]
         return [
             (result.seat, "lost_die"),
             (bidder, "bid_stood") if result.seat == caller else (caller, "caught_liar"),
@@ -207,8 +254,8 @@ class Perudo(Rules[State]):
         return history
 
 
-def count(faces: Sequence[int], face: int) -> int:
-    return sum(each in (face, WILD) for each in faces)
+def count(faces: Sequence[int], face: int, *, wild: bool = True) -> int:
+    return sum(each == face or (wild and each == WILD) for each in faces)
 
 
 def verdict(surplus: int, bidder: int, caller: int, *, exact: bool) -> Verdict:

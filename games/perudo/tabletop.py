@@ -1,6 +1,5 @@
 """Liar's Dice as a person at the table sees it."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,57 +9,71 @@ from games.core.errors import InputError
 from games.core.rules import CHANCE
 from games.core.tabletop import Conduct, Frame, Scene, Tabletop
 from games.core.typed import counted
+from games.perudo.bids import check_bid, name_bid, read_bids
 from games.perudo.odds import AT_LEAST, exact_chances
 from games.perudo.rules import WILD, Bid, Perudo, Round, State, count
 
-_FACES = typed.with_plurals(
-    {str(face): f"{face} {typed.NUMBERS[face]}" for face in range(1, 7)} | {"1": "1 one ace"}
-)
+_LIAR = ("liar", "lie", "call", "c", "dudo")
+_EXACT = ("exact", "e", "calza", "spot on")
 
 
 class PerudoTabletop(Tabletop[Perudo, State]):
-    title = "Liar's Dice"
     how_to_move = "Type a bid, such as `2x5` or `two fives`, or `liar` or `exact`."
 
     def how_to_play(self) -> list[str]:
         rules = self.rules
-        ones = {
+        ranks = {
             "perudo": "A bid on ones counts double: half the quantity, rounded up, moves to ones, "
             "and leaving them takes twice the quantity plus one.",
             "plain": "Ones rank above the top face.",
+            "ascending": "Ones rank lowest.",
         }
-        exact = " Or call it exact: if you are right you regain a lost die, and if not you lose one."
+        dice, stake = counted(rules.dice, "die", "dice"), "life" if rules.lives else "die"
+        lives = f"{counted(rules.lives, 'life', 'lives')} and " if rules.lives else ""
+        prize = "everyone else loses a life" if rules.lives else "you regain a lost die"
+        exact = f" Or call it exact: if you are right {prize}, and if not you lose one."
+        palifico = (
+            "When you first drop to one die and three or more are still in, you open a palifico round: on "
+            "any face, which nobody may change. Ones are not wild in it, and there is no exact call."
+        )
         return [
-            f"Everyone starts with {counted(rules.dice, 'die', 'dice')}, rolled in secret each round. A bid "
-            "such as 3 fives claims that at least three dice on the whole table show a five. Ones are wild.",
-            f"On your turn, raise the quantity, or the face at the same quantity. {ones[rules.bidding]}",
-            "Or call the last bid a lie. All dice are shown: the bidder loses a die if there are too few, "
-            f"and otherwise you do.{exact * rules.exact}",
-            "The last player with dice wins.",
+            f"Everyone starts with {lives}{dice}, rolled in secret each round. A bid such as 3 fives "
+            "claims that at least three dice on the whole table show a five. "
+            + ("Ones are wild." if rules.wild else "Ones are not wild."),
+            f"On your turn, raise the quantity, or the face at the same quantity. {ranks[rules.bidding]}"
+            + " A round cannot open on ones." * (not rules.open_ones),
+            f"Or call the last bid a lie. All dice are shown: the bidder loses a {stake} if there are too "
+            f"few, and otherwise you do.{exact * rules.exact}",
+            *[palifico] * rules.has_palifico,
+            f"The last player with {'a life' if rules.lives else 'dice'} wins.",
         ]
 
     def scene(self, state: State) -> Scene:
         rules = self.rules
         if state.over:
-            return self._scene(state.past[-1], len(state.past), state.round.dice)
+            return self._scene(state.past[-1], len(state.past), state.round)
         legal = rules.legal_actions(state) if rules.player(state) == self.seat else ()
-        return self._scene(state.round, len(state.past) + 1, state.round.dice, legal)
+        return self._scene(state.round, len(state.past) + 1, state.round, legal)
 
-    def _scene(self, round_: Round, number: int, dice: Sequence[int], legal: Sequence[int] = ()) -> Scene:
-        rules, called = self.rules, round_.call is not None
+    def _scene(self, round_: Round, number: int, now: Round, legal: Sequence[int] = ()) -> Scene:
+        """`now` has the dice and lives that are left, which is the next round once there is a call."""
+        rules, called, wild = self.rules, round_.call is not None, self.rules.ones_are_wild(round_)
         return {
             "round": number,
             "sides": rules.sides,
+            "wild": wild,
+            "palifico": round_.palifico,
             "seats": [
                 {
                     "out": not left,
                     "dice": left,
+                    "lives": now.lives[seat] if now.lives else None,
                     "faces": sorted(round_.hand(seat)) if called or seat == self.seat else None,
                 }
-                for seat, left in enumerate(dice)
+                for seat, left in enumerate(now.dice)
             ],
             "bids": [{"seat": seat, **rules.bids[action]._asdict()} for seat, action in round_.bids],
-            "found": count(round_.rolled, rules.bids[round_.bids[-1][1]].face) if called else None,
+            "found": count(round_.rolled, rules.bids[round_.bids[-1][1]].face, wild=wild) if called else None,
             "may_bid": [list(rules.bids[action]) for action in rules.ladder if action in legal],
             "may_call": rules.call_liar in legal,
             "may_call_exact": rules.call_exact in legal if rules.exact else None,
@@ -70,19 +83,23 @@ class PerudoTabletop(Tabletop[Perudo, State]):
         rules, seat, number = self.rules, before.round.turn, len(before.past) + 1
         if rules.player(before) == CHANCE:
             says = f"Round {number}: {len(after.round.rolled)} dice are on the table."
+            says += " Palifico: ones are not wild, and the opening face stays." * after.round.palifico
             return [] if rules.player(after) == CHANCE else [Frame("deal", None, says, self.scene(after))]
         if action < rules.call_liar:
-            says = f"{self.names[seat]} bid {_name_bid(rules.bids[action])}."
+            says = f"{self.names[seat]} bid {name_bid(rules.bids[action])}."
             return [Frame("play", seat, says, self.scene(after))]
-        called, left = after.past[-1], after.round.dice
+        called, left = after.past[-1], after.round.left
         loser, regains = rules.judge(called)
-        scene, face = self._scene(called, number, left), rules.bids[called.bids[-1][1]].face
-        if regains:
+        scene, face = self._scene(called, number, after.round), rules.bids[called.bids[-1][1]].face
+        stake = "life" if rules.lives else "die"
+        if regains and rules.lives:
+            fate = "got it right, and everyone else lost a life"
+        elif regains:
             fate = "regained a die" if left[loser] > called.dice[loser] else "had no die to regain"
         else:
-            fate = "lost a die" if left[loser] else "lost the last die"
+            fate = f"lost a {stake}" if left[loser] else f"lost the last {stake}"
         shown = ", ".join(_name_dice(called.hand(each)) for each, dice in enumerate(called.dice) if dice)
-        found = f"The dice ({shown}) had {_name_bid(Bid(scene['found'], face))}. {self.names[loser]} {fate}."
+        found = f"The dice ({shown}) had {name_bid(Bid(scene['found'], face))}. {self.names[loser]} {fate}."
         call = "a lie" if action == rules.call_liar else "exact"
         return [
             Frame("call", seat, f"{self.names[seat]} called it {call}!", self.scene(before)),
@@ -90,36 +107,34 @@ class PerudoTabletop(Tabletop[Perudo, State]):
         ]
 
     def describe(self, state: State) -> str:
-        dice = zip(self.names, state.round.dice, strict=True)
+        stakes = ("life", "lives") if self.rules.lives else ("die", "dice")
         seats = " | ".join(
-            f"{name}: {counted(left, 'die', 'dice') if left else 'out'}" for name, left in dice
+            f"{name}: {counted(left, *stakes) if left else 'out'}"
+            for name, left in zip(self.names, state.round.left, strict=True)
         )
+        seats += " | palifico" * state.round.palifico
         return f"{seats}\nYou rolled: {_name_dice(state.round.hand(self.seat))}"
 
     def read_move(self, state: State, text: str) -> list[int]:
-        rules, legal = self.rules, self.rules.legal_actions(state)
-        match typed.words(re.sub(r"(?<=\d)\s*[xX×*]\s*(?=\d)", " ", text)):
-            case ["liar" | "lie" | "call" | "c" | "dudo" | "exact" | "e" | "calza"] if not state.round.bids:
-                raise InputError("There is no bid to call yet.")
-            case ["liar" | "lie" | "call" | "c" | "dudo"]:
-                return [rules.call_liar]
-            case ["exact" | "e" | "calza"]:
-                if not rules.exact:
-                    raise InputError("These rules have no exact call.")
-                return [rules.call_exact]
-            case [amount, face] if (quantity := typed.read_number(amount)) and face in _FACES:
-                bid = Bid(quantity, int(_FACES[face]))
-            case _:
-                raise InputError(self.how_to_move)
-        if bid.face > rules.sides or bid.quantity > len(state.round.rolled):
-            raise InputError(f"There are only {len(state.round.rolled)} dice, of {rules.sides} sides.")
-        if rules.bids.index(bid) not in legal:
-            raise InputError(f"A bid must be higher than {_name_bid(rules.bids[state.round.bids[-1][1]])}.")
-        return [rules.bids.index(bid)]
+        rules, said = self.rules, " ".join(typed.words(text))
+        if said in _LIAR + _EXACT and not state.round.bids:
+            raise InputError("There is no bid to call yet.")
+        if said in _LIAR:
+            return [rules.call_liar]
+        if said in _EXACT:
+            if not rules.exact:
+                raise InputError("These rules have no exact call.")
+            if state.round.palifico:
+                raise InputError("A palifico round has no exact call.")
+            return [rules.call_exact]
+        match read_bids(text):
+            case [bid]:
+                return [check_bid(rules, state.round, bid)]
+        raise InputError(self.how_to_move)
 
     def write_move(self, state: State, actions: Sequence[int]) -> str:
         rules, (action,) = self.rules, actions
-        return _name_bid(rules.bids[action]) if action < rules.call_liar else rules.name_action(action)
+        return name_bid(rules.bids[action]) if action < rules.call_liar else rules.name_action(action)
 
     def lie_chance(self, state: State, observation: Mapping[str, np.ndarray]) -> float | None:
         """From one's own dice alone."""
@@ -139,13 +154,9 @@ class PerudoTabletop(Tabletop[Perudo, State]):
 def _chance_true(rules: Perudo, round_: Round, action: int) -> float:
     """The chance of a bid, to the seat whose turn it is."""
     (quantity, face), hand = rules.bids[action], round_.hand(round_.turn)
-    needed, unseen = max(quantity - count(hand, face), 0), len(round_.rolled) - len(hand)
-    return float(exact_chances(rules)[AT_LEAST, int(face != WILD), unseen, needed + 1])
-
-
-def _name_bid(bid: Bid) -> str:
-    word = typed.NUMBERS[bid.face]
-    return counted(bid.quantity, word, "sixes" if word == "six" else "")
+    wild = rules.ones_are_wild(round_) and face != WILD
+    needed, unseen = max(quantity - count(hand, face, wild=wild), 0), len(round_.rolled) - len(hand)
+    return float(exact_chances(rules)[AT_LEAST, int(wild), unseen, needed + 1])
 
 
 def _name_dice(faces: Sequence[int]) -> str:

@@ -10,18 +10,29 @@ class Public(View[Perudo, State]):
 
     def layout(self) -> Layout:
         players, bids = self.rules.players, len(self.rules.bids)
-        return {
+        layout: Layout = {
             "dice": (players, self.rules.dice + 1),
             "opener": (players,),
             "turn": (players,),
             "bids": (players, bids),
             "last_bid": (bids,),
         }
+        if self.rules.lives:
+            layout["lives"] = (players, self.rules.lives + 1)
+        if self.rules.has_palifico:
+            layout |= {"palifico": (1,), "unspent": (players,)}
+        return layout
 
     def write(self, out: Slices, state: State, seat: int) -> None:
         round_, players = state.round, self.rules.players
         for place, other in enumerate(seats_from(seat, players)):
             out["dice"][place, round_.dice[other]] = 1
+            if round_.lives:
+                out["lives"][place, round_.lives[other]] = 1
+            if round_.unspent:
+                out["unspent"][place] = round_.unspent[other]
+        if round_.palifico:
+            out["palifico"][0] = 1
         out["opener"][(round_.opener - seat) % players] = 1
         if self.rules.player(state) >= 0:
             out["turn"][(round_.turn - seat) % players] = 1
@@ -32,9 +43,15 @@ class Public(View[Perudo, State]):
 
     def describe(self, state: State, seat: int) -> str:
         round_, players = state.round, self.rules.players
-        dice = " ".join(str(round_.dice[other]) for other in seats_from(seat, players))
+        standing = " | ".join(
+            f"{name} {' '.join(str(int(by_seat[other])) for other in seats_from(seat, players))}"
+            for name, by_seat in (("dice", round_.dice), ("lives", round_.lives), ("unspent", round_.unspent))
+            if by_seat
+        )
         turn = f" | turn +{(round_.turn - seat) % players}" if self.rules.player(state) >= 0 else ""
-        return f"dice {dice} | {_describe_bids(self.rules, round_, seat)}{turn}"
+        return (
+            f"{standing}{' | palifico' * round_.palifico} | {_describe_bids(self.rules, round_, seat)}{turn}"
+        )
 
 
 class Private(View[Perudo, State]):

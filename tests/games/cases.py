@@ -21,6 +21,8 @@ CASES = [
     "perudo",
     "perudo(players=2,dice=1,exact=False,bidding=plain)",
     "perudo(players=4,dice=3,sides=2,max_rounds=5)",
+    "perudo(players=4,sides=3,palifico=True,open_ones=False,max_rounds=12)",
+    "perudo(lives=2,sides=4,bidding=ascending,wild=False)",
 ]
 SHAPED_CASES = [
     "perudo_shaped(sides=3)",

@@ -1,3 +1,5 @@
+import random
+
 import numpy as np
 import pyspiel
 import pytest
@@ -5,6 +7,8 @@ import pytest
 import algorithms
 import games
 from games.perudo import encodings
+from games.perudo.rules import Round, Verdict
+from games.perudo.tabletop import PerudoTabletop
 from tests.games.positions import play, seen
 
 LIAR, EXACT = 36, 37
@@ -111,3 +115,91 @@ def test_three_bots_win_at_the_exact_rates():
     np.testing.assert_allclose(score.wins / score.matches, [0.735461, 0.251450, 0.013089], atol=0.006)
     assert (score.places.sum(0) == 60_000).all()
     assert (score.places[:, 0] == score.wins).all()
+
+
+def test_ascending_bids_rank_ones_lowest():
+    assert play("perudo(bidding=ascending)", *TABLE, bid(2, 1)).legal_actions() == list(range(7, 38))
+
+
+def test_ones_count_only_for_themselves_without_wild():
+    state = play("perudo(bidding=ascending,wild=False)", *TABLE, bid(3, 4), LIAR)
+    assert state.position.round.dice == (1, 2, 2)
+    assert choice("survivalist", play("perudo(bidding=ascending,wild=False)", *TABLE)) == bid(1, 4)
+    with pytest.raises(games.InputError, match="needs bidding=ascending"):
+        games.load("perudo(wild=False)")
+
+
+@pytest.mark.parametrize(
+    ("claim", "call", "lives", "opener"),
+    [
+        ((3, 4), LIAR, (2, 1, 2), 1),
+        ((4, 4), LIAR, (1, 2, 2), 0),
+        ((3, 4), EXACT, (1, 2, 1), 1),
+        ((2, 4), EXACT, (2, 1, 2), 1),
+    ],
+)
+def test_calls_cost_lives_and_no_dice(claim, call, lives, opener):
+    round_ = play("perudo(lives=2)", *TABLE, bid(*claim), call).position.round
+    assert (round_.dice, round_.lives, round_.opener) == ((2, 2, 2), lives, opener)
+
+
+def test_the_last_life_takes_the_dice_with_it():
+    assert play("perudo(lives=1)", *TABLE, bid(3, 4), LIAR).position.round[:2] == ((2, 0, 2), 2)
+    assert play("perudo(lives=1)", *TABLE, bid(3, 4), EXACT).returns() == [0, 1, 0]
+    assert play("perudo(lives=2,max_rounds=1)", *TABLE, bid(3, 4), LIAR).returns() == [0.5, 0, 0.5]
+
+
+BOXED = "perudo(palifico=True,open_ones=False)"
+PALIFICO = [*TABLE, bid(3, 4), LIAR, *rolled(4, 1, 4, 6, 6)]
+
+
+def test_only_a_palifico_round_opens_on_ones():
+    assert bid(1, 1) not in play(BOXED, *TABLE).legal_actions()
+    assert bid(1, 1) in play(BOXED, *TABLE, bid(1, 2)).legal_actions()
+    assert play(BOXED, *PALIFICO).legal_actions() == list(range(30))
+
+
+def test_a_palifico_round_keeps_its_face_and_has_no_wild_ones():
+    assert play(BOXED, *PALIFICO, bid(3, 4)).legal_actions() == [bid(4, 4), bid(5, 4), LIAR]
+    assert play(BOXED, *PALIFICO, bid(3, 4), LIAR).position.round.dice == (2, 0, 2)
+
+
+def test_each_seat_has_one_palifico_round_while_three_are_in():
+    second = [*PALIFICO, bid(2, 4), LIAR, *rolled(2, 3, 4, 5)]
+    assert play(BOXED, *second).position.round.palifico
+    later = [*second, bid(1, 2), bid(2, 2), bid(3, 2), bid(4, 2), LIAR]
+    assert not play(BOXED, *later).position.round.palifico
+    assert not play("perudo(players=2,palifico=True)", 0, 0, 0, 0, bid(1, 2), 24).position.round.palifico
+    rules = games.load(BOXED).rules
+    spent = Round((2, 2, 2), 0, 0, unspent=(False, True, True))
+    assert [rules.after_call(spent, Verdict(seat)).palifico for seat in range(3)] == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("game", "history", "text", "reason"),
+    [
+        (BOXED, TABLE, "one ace", "cannot open on ones"),
+        (BOXED, [*PALIFICO, bid(1, 4)], "2x5", "stays on the face"),
+        (BOXED, [*PALIFICO, bid(1, 4)], "spot on", "no exact call"),
+    ],
+)
+def test_the_table_says_why_a_move_is_refused(game, history, text, reason):
+    state = play(game, *history)
+    tabletop = PerudoTabletop(state.get_game().rules, state.current_player(), "ABC", random.Random(0))
+    with pytest.raises(games.InputError, match=reason):
+        tabletop.read_move(state.position, text)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "perudo(sides=2,palifico=True,open_ones=False,max_rounds=6)",
+        "perudo(dice=1,sides=3,lives=2,bidding=ascending,wild=False)",
+    ],
+)
+def test_the_round_model_gives_the_rates_of_play(name):
+    game = games.load(name)
+    line_up = algorithms.load_line_up(["survivalist", "aggressive", "survivalist"], game)
+    score = algorithms.play_matches(game, line_up, matches=40_000, seating="fixed")
+    exact = algorithms.exact_returns(game, line_up, seating="fixed")
+    np.testing.assert_allclose([score.mean_return([seat]).mean for seat in range(3)], exact, atol=0.01)

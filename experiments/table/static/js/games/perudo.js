@@ -16,14 +16,15 @@ export const keys = {
 export const emblem = () => [die(5), die(1), die(3)];
 
 export function status(scene, seat) {
-  const { dice } = scene.seats[seat];
-  return h("span", {}, dice ? counted(dice, "die", "dice") : "out");
+  const { dice, lives } = scene.seats[seat];
+  const left = lives ? counted(lives, "life", "lives") : counted(dice, "die", "dice");
+  return h("span", {}, dice ? left : "out");
 }
 
 export function held(scene, seat) {
   const { dice, faces } = scene.seats[seat];
-  const mark = (face) =>
-    scene.found === null ? "" : [1, scene.bids.at(-1).face].includes(face) ? "true" : "idle";
+  const counts = (face) => face === scene.bids.at(-1).face || (scene.wild && face === 1);
+  const mark = (face) => (scene.found === null ? "" : counts(face) ? "true" : "idle");
   return h(".dice", {}, faces ? faces.map((face) => die(face, mark(face))) : times(dice, () => die(null)));
 }
 
@@ -37,7 +38,8 @@ export function centre(scene, names) {
       h("small", {}, names[seat]),
     ),
   );
-  const [count, caption] = scene.found === null ? [inPlay, "dice in play"] : [scene.found, "found"];
+  const playing = scene.palifico ? "dice, palifico" : "dice in play";
+  const [count, caption] = scene.found === null ? [inPlay, playing] : [scene.found, "found"];
   return [
     h(".emblem", {}, h(".count", {}, count), h("small", {}, caption)),
     bids.length > 0 && h(".plays", {}, bids.slice(-BIDS_SHOWN)),
