@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from algorithms.catalogue import ALGORITHMS, make_trainer
     from algorithms.evaluation.exploitability import exact_exploitability, exact_returns
     from algorithms.evaluation.matches import play_matches
-    from algorithms.evaluation.responders import trained_exploitability
+    from algorithms.evaluation.responders import quick_exploitability, trained_exploitability
     from algorithms.exact.analysis import RoundAnalysis
-    from algorithms.policies.files import save_policy
-    from algorithms.policies.specs import load_bot, load_line_up, load_player, load_policy
+    from algorithms.policies.saving import save_policy
+    from algorithms.policies.specs import load_bot, load_function, load_line_up, load_player, load_policy
     from algorithms.trees.tree import TooLargeError
 
 __all__ = [
@@ -23,11 +23,13 @@ __all__ = [
     "exact_exploitability",
     "exact_returns",
     "load_bot",
+    "load_function",
     "load_line_up",
     "load_player",
     "load_policy",
     "make_trainer",
     "play_matches",
+    "quick_exploitability",
     "save_policy",
     "trained_exploitability",
 ]
@@ -39,9 +41,9 @@ _HOMES = {
     "trees.tree": ("TooLargeError",),
     "evaluation.exploitability": ("exact_exploitability", "exact_returns"),
     "evaluation.matches": ("play_matches",),
-    "policies.files": ("save_policy",),
-    "evaluation.responders": ("trained_exploitability",),
-    "policies.specs": ("load_bot", "load_line_up", "load_player", "load_policy"),
+    "policies.saving": ("save_policy",),
+    "evaluation.responders": ("quick_exploitability", "trained_exploitability"),
+    "policies.specs": ("load_bot", "load_function", "load_line_up", "load_player", "load_policy"),
 }
 
 

@@ -1,5 +1,6 @@
 """Every algorithm by name. Its code is imported only when it is asked to train."""
 
+import functools
 import pkgutil
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,7 +15,7 @@ from algorithms.support.settings import Settings
 from games.core.errors import InputError, check_name
 
 if TYPE_CHECKING:
-    from algorithms.policies.player import Player
+    from algorithms.policies.player import Entrant
     from algorithms.trainer import Trainer
 
 
@@ -55,16 +56,22 @@ def make_trainer(
     settings: Settings | None = None,
     *,
     seed: int = 0,
-    opponents: Sequence["Player"] = (),
+    opponents: Sequence["Entrant"] = (),
 ) -> "Trainer":
     """Sets an algorithm to work on a game, or says why it cannot finish there.
 
-    `settings` is made by `ALGORITHMS[name].settings(...)`. `opponents` are policies to train against,
+    `settings` is made by `ALGORITHMS[name].settings(...)`. `opponents` are players to train against,
     in place of the specs in the settings.
     """
+    from algorithms.policies.specs import (
+        load_players,
+    )  # It loads JAX, which a look at the catalogue must not.
+
     algorithm = ALGORITHMS[check_name("algorithm", name, ALGORITHMS)]
     if not isinstance(settings := settings or algorithm.settings(), algorithm.settings):
         raise InputError(f"{name} takes {algorithm.settings.__name__}, not {type(settings).__name__}.")
+    if not isinstance(opponents, Sequence) or isinstance(opponents, str):
+        raise InputError("opponents must be a list of players.")
     if opponents:
         check_name("responder", name, RESPONDERS)
     try:
@@ -75,4 +82,7 @@ def make_trainer(
         raise InputError(
             f'{name} needs {missing}. In the project\'s folder, run: pip install -e ".[openspiel-nets]"'
         ) from None
-    return factory(game, settings, seed, opponents=opponents) if opponents else factory(game, settings, seed)
+    players = {"opponents": load_players(opponents, game)} if opponents else {}
+    trainer = factory(game, settings, seed, **players)
+    trainer.make_again = functools.partial(make_trainer, name, game, settings, seed=seed, **players)
+    return trainer

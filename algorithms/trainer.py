@@ -1,6 +1,8 @@
 """What every algorithm looks like to the code that runs it."""
 
 import abc
+from collections.abc import Callable
+from typing import Any
 
 from algorithms.policies.player import Player
 from algorithms.support.progress import progress_bar
@@ -15,6 +17,7 @@ class Trainer(abc.ABC):
     unit: str  # What `done` and `budget` count.
     budget: int
     anytime = True  # Whether `policy` can play before the budget is spent.
+    make_again: Callable[[], "Trainer"]  # As it was at the start. The catalogue sets it.
 
     @property
     @abc.abstractmethod
@@ -42,3 +45,16 @@ class Trainer(abc.ABC):
                 self.advance()
                 bar.update(self.done - before)
         return self.policy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _resume, (self.make_again, self.done, self.snapshot() if self.done else None)
+
+
+def _resume(make: Callable[[], Trainer], done: int, snapshot: Arrays | None) -> Trainer:
+    """A copy. Compiled code and OpenSpiel's solvers cannot be copied, but their steps repeat."""
+    trainer = make()
+    if snapshot is not None:
+        trainer.restore(snapshot)
+    while trainer.done < done:
+        trainer.advance()
+    return trainer

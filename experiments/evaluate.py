@@ -1,6 +1,7 @@
 """Plays a line-up of policies, and prints each one's win rate with a 95% interval.
 
-A policy is a bot's name, `best`, or a policy file; `greedy:` before any of them takes its likeliest action.
+A policy is a bot's name, `best`, a policy file, or `py:FILE:NAME` for your own code; `greedy:` before any of
+them takes its likeliest action. `llm:MODEL` is a language model at OPENAI_BASE_URL.
 
 Examples:
   python -m experiments.evaluate --game=liar_bar --players=best,heuristic,heuristic,random --matches=10000
@@ -12,27 +13,36 @@ import dataclasses
 import json
 import pathlib
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyspiel
 
 import algorithms
 import games
 from algorithms.evaluation.seating import SEATINGS
+from algorithms.policies.spec_text import MODEL
+from algorithms.support.progress import tell
 from algorithms.support.settings import Settings, setting
 from algorithms.support.storage import replacing
 from experiments.commands import cli
 from experiments.commands.game_flag import load_game, pays_wins
 from experiments.files.outputs import check_new_file, still_new
-from experiments.records.format import format_record
+from experiments.records.format import MAX_NAME_CHARACTERS, format_record, is_name
 from experiments.reports.rows import as_text, show_estimate
+
+if TYPE_CHECKING:
+    from algorithms.evaluation.scores import Score
+
+MODEL_MATCHES = 100  # Each costs money.
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Options(Settings):
     game: str = setting("liar_bar", "A game string.")
     players: tuple[str, ...] = setting((), "One policy for each seat, with commas between.")
-    matches: int = setting(10_000, "How many matches to play.", 1, 10**9)
+    matches: int = setting(
+        10_000, "How many matches to play; with a language model, 100 unless given.", 1, 10**9
+    )
     seating: str = setting(
         "shuffled",
         "`rotated` keeps the order round the table (A,A,B,B sit side by side, A,B,A,B opposite) and lets "
@@ -41,11 +51,16 @@ class Options(Settings):
     )
     seed: int = setting(0, "The same seed gives the same matches.", 0, 2**31 - 1)
     exact: bool = setting(False, "Compute the win rates exactly instead of playing.")
-    records: pathlib.Path | None = setting(None, "A new file for the match records.")
+    records: pathlib.Path | None = setting(
+        None, "A new file for the match records. With a language model, the same command continues it."
+    )
+    at_once: int = setting(8, "How many matches with a language model are played side by side.", 1, 256)
     json: bool = setting(False, "Print JSON.")
 
 
-def _simulate(options: Options, game: pyspiel.Game, line_up: list[Any]) -> dict[str, Any]:
+def _play(options: Options, game: pyspiel.Game, line_up: list[Any]) -> "Score":
+    if options.records:
+        check_new_file(options.records)
     with contextlib.ExitStack() as stack:
         file = options.records and stack.enter_context(
             stack.enter_context(replacing(options.records, still_new)).open("w", encoding="utf-8")
@@ -55,12 +70,26 @@ def _simulate(options: Options, game: pyspiel.Game, line_up: list[Any]) -> dict[
             assert file
             file.write(format_record(game, [options.players[player] for player in sitting], actions, returns))
 
-        score = algorithms.play_matches(
+        return algorithms.play_matches(
             game, line_up, matches=options.matches, seed=options.seed, seating=options.seating,
             names=options.players, record=record if file else None, show_progress=True,
         )  # fmt: skip
+
+
+def _play_with_models(options: Options, game: pyspiel.Game, line_up: list[Any]) -> "Score":
+    from experiments.series.playing import play_series
+
+    if not options.records:
+        tell("Without --records nothing is saved, and a run that breaks off cannot be continued.")
+    return play_series(
+        game, line_up, options.players, matches=options.matches, seed=options.seed, seating=options.seating,
+        path=options.records, at_once=options.at_once,
+    )  # fmt: skip
+
+
+def _figures(score: "Score") -> dict[str, Any]:
     wins, returns = (
-        [measure([own]) for own in range(len(line_up))] for measure in (score.win_rate, score.mean_return)
+        [measure([own]) for own in range(score.players)] for measure in (score.win_rate, score.mean_return)
     )
     return {
         "method": "simulation",
@@ -71,6 +100,7 @@ def _simulate(options: Options, game: pyspiel.Game, line_up: list[Any]) -> dict[
         "mean_return": [each.mean for each in returns],
         "return_interval": [each[1:] for each in returns],
         "places": score.places.tolist(),
+        "replaced": score.replaced.tolist(),
     }
 
 
@@ -93,6 +123,8 @@ def _describe(result: dict[str, Any], *, wins_only: bool) -> str:
             rows[-1]["mean return"] = show_estimate(
                 (result["mean_return"][own], *result["return_interval"][own]), percent=False
             )
+        if any(spec.startswith(MODEL) for spec in result["players"]):
+            rows[-1]["moves replaced at random"] = result["replaced"][own] if player.startswith(MODEL) else ""
     played = (
         f", {result['matches']:,} matches ({result['capped']:,} ended by the cap)"
         if "matches" in result
@@ -108,9 +140,19 @@ def evaluate(given: cli.Given) -> None:
         raise games.InputError(f"Say who plays, as in --players={','.join(['random'] * game.num_players())}.")
     if options.exact and (needless := given.keys() & {"records", "matches", "seed"}):
         raise games.InputError(f"--exact plays no matches, so it takes no --{min(needless)}.")
+    if options.records and not games.has_kit(game):
+        raise games.InputError(
+            f"review reads no records of {games.short_string(game)}, so leave out --records."
+        )
+    if options.records and not all(map(is_name, options.players)):
+        raise games.InputError(f"In a record, a player's spec has at most {MAX_NAME_CHARACTERS} characters.")
     line_up = algorithms.load_line_up(options.players, game)
-    if options.records:
-        check_new_file(options.records)
+    from algorithms.evaluation.side_by_side import has_model
+
+    if not has_model(line_up) and "at_once" in given:
+        raise games.InputError("--at_once is for matches with a language model.")
+    if has_model(line_up) and "matches" not in given:
+        options = dataclasses.replace(options, matches=MODEL_MATCHES)
     result: dict[str, Any] = {
         "game": games.short_string(game),
         "players": options.players,
@@ -123,7 +165,7 @@ def evaluate(given: cli.Given) -> None:
         metric, interval = ("win_rate", "interval") if pays_wins(game) else ("mean_return", "return_interval")
         result |= {"method": "exact", metric: rates, interval: [(rate, rate) for rate in rates]}
     else:
-        result |= _simulate(options, game, line_up)
+        result |= _figures((_play_with_models if has_model(line_up) else _play)(options, game, line_up))
     print(json.dumps(result) if options.json else _describe(result, wins_only=pays_wins(game)))
 
 

@@ -100,7 +100,7 @@ class Cfr(Trainer):
         return sum(self._iterations(self.advances))
 
     def advance(self) -> Metrics:
-        """Every table size gets the same share of its budget."""
+        """Every number of seats gets the same share of its budget."""
         metrics = {}
         spans = zip(self._iterations(self.advances), self._iterations(self.advances + 1), strict=True)
         for (tree, round_), (first, end) in zip(self._rounds, spans, strict=True):

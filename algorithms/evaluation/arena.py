@@ -77,18 +77,20 @@ def play(
     rng, score = np.random.default_rng(seed), Score(len(line_up))
     count = next(tables for most, tables in TABLES.items() if matches <= most)
     current = _deal(engine, count, jax.random.key(rng.integers(2**31)))
-    sitting, busy = np.zeros((count, len(line_up)), int), np.zeros(count, bool)
+    order, busy = np.zeros((count, len(line_up)), int), np.zeros(count, bool)
     histories: list[list[int]] = [[] for _ in range(count)]
     while score.matches < matches:
         restart = ~busy & (np.cumsum(~busy) <= matches - score.matches - busy.sum())
-        sitting[restart] = arrangements[rng.integers(len(arrangements), size=restart.sum())]
+        order[restart] = arrangements[rng.integers(len(arrangements), size=restart.sum())]
         current = _replace(restart, _deal(engine, count, current.key), current)
-        seated = jnp.asarray(uses[sitting])
+        seated = jnp.asarray(uses[order])
+        plays = [(uses[order] == index) & (busy | restart)[:, None] for index in range(len(policies))]
         moves: list[Any] = [np.where(restart[:, None], current.tables.chance, -1)] if record else []
         for _ in range(STEPS_PER_VISIT):
-            current, history = _step(
-                engine, current, seated, [consult(each, engine, current.tables) for each in policies]
-            )
+            options = [
+                consult(each, engine, current.tables, at) for each, at in zip(policies, plays, strict=True)
+            ]
+            current, history = _step(engine, current, seated, options)
             moves.append(history)
         tables, lasted = jax.device_get((current.tables._replace(state=None), current.lasted))
         busy |= restart
@@ -97,9 +99,9 @@ def play(
             for table, row in zip(np.flatnonzero(busy), np.hstack(moves)[busy], strict=True):
                 histories[table] += row[row >= 0].tolist()
                 if finished[table]:
-                    record(sitting[table].tolist(), histories[table], tables.rewards[table].tolist())
+                    record(order[table].tolist(), histories[table], tables.rewards[table].tolist())
                     histories[table] = []
-        seat_of = sitting[finished].argsort(-1)
+        seat_of = order[finished].argsort(-1)
         score.add(
             np.take_along_axis(tables.rewards[finished], seat_of, -1),
             np.take_along_axis(lasted[finished], seat_of, -1),

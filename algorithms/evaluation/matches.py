@@ -7,13 +7,12 @@ import numpy as np
 import pyspiel
 
 import games
-from algorithms.evaluation import arena, referee
+from algorithms.evaluation import arena, referee, side_by_side
 from algorithms.evaluation.scores import Score
 from algorithms.evaluation.seating import arrangements
-from algorithms.policies.adapters import as_player, as_spiel_policy
-from algorithms.policies.player import Player
+from algorithms.policies.player import Entrant, Player
 from algorithms.policies.policy import Policy
-from algorithms.policies.specs import check_seats, introduce
+from algorithms.policies.specs import introduce, load_line_up
 from algorithms.support.progress import progress_bar
 
 
@@ -45,7 +44,7 @@ def seatings(
 
 def play_matches(
     game: pyspiel.Game,
-    line_up: Sequence[Player],
+    line_up: Sequence[Entrant],
     *,
     matches: int,
     seed: int = 0,
@@ -55,13 +54,16 @@ def play_matches(
     show_progress: bool = False,
 ) -> Score:
     """Plays `matches` matches. `names`, the players' specs, are told to networks that take them as input."""
-    check_seats(line_up, game)
+    players = load_line_up(line_up, game)
     if matches < 1:
         raise games.InputError(f"matches must be at least 1, not {matches}.")
     score = Score(len(line_up), span=(game.min_utility(), game.max_utility()))
-    parts = seatings(list(map(as_player, line_up)), names, seating)
+    if not names and all(isinstance(each, str) for each in line_up):
+        names = list(map(str, line_up))
+    referee.check_seating(players, arrangements(seating, len(players)))
+    parts = seatings(players, names, seating)
     with progress_bar("playing", matches, unit="matches", show=show_progress) as bar:
-        for index, (players, orders) in enumerate(parts):
+        for index, (seated, orders) in enumerate(parts):
             count = len(range(index, matches, len(parts)))
             options: dict[str, Any] = {
                 "matches": count,
@@ -69,10 +71,10 @@ def play_matches(
                 "record": record,
                 "progress": bar.update,
             }
-            if is_batched(game, players):
-                score += arena.play(games.kit(game).engine, players, orders, **options)
+            if side_by_side.has_model(seated):
+                score += side_by_side.play(game, seated, orders, **options)
+            elif is_batched(game, seated):
+                score += arena.play(games.kit(game).engine, seated, orders, **options)
             else:
-                score += referee.play(
-                    game, [as_spiel_policy(player, game) for player in players], orders, **options
-                )
+                score += referee.play(game, seated, orders, **options)
     return score

@@ -1,4 +1,4 @@
-"""A lower bound on exploitability, from a response trained against frozen copies of the policy."""
+"""A lower bound on exploitability, from what a response wins against copies of the policy."""
 
 import dataclasses
 
@@ -6,15 +6,19 @@ import numpy as np
 import pyspiel
 
 from algorithms.catalogue import RESPONDERS, make_trainer
-from algorithms.evaluation.exploitability import Exploitability
+from algorithms.evaluation.exploitability import Exploitability, quick_response
 from algorithms.evaluation.matches import is_batched, play_matches
-from algorithms.policies.adapters import as_player
-from algorithms.policies.player import Player
+from algorithms.evaluation.referee import check_seating
+from algorithms.policies.language.model import refuse_models
+from algorithms.policies.player import Entrant, Player
 from algorithms.policies.policy import NetworkPolicy
+from algorithms.policies.specs import load_player
 from algorithms.support.intervals import Estimate, weighted_sum
 from algorithms.support.settings import Settings
 from games import InputError
 from games.core.errors import check_name
+
+QUICK_MATCHES = 3_000  # In each seat. With four seats, the interval is about a point either way.
 
 
 def usual_responder(game: pyspiel.Game, player: Player) -> str:
@@ -31,6 +35,8 @@ def train_response(
     show_progress: bool = False,
 ) -> Player:
     """A policy for any one seat, trained with `player` in all the others."""
+    refuse_models([player])
+    check_seating([player] * game.num_players(), np.arange(game.num_players())[None])
     if check_name("responder", responder, RESPONDERS) != "openspiel_dqn" and not is_batched(game, [player]):
         raise InputError(
             f"{responder} needs a game and a policy that run in batches. Use openspiel_dqn here."
@@ -81,7 +87,7 @@ def lower_bound(
 
 def trained_exploitability(
     game: pyspiel.Game,
-    player: Player,
+    player: Entrant,
     *,
     responder: str | None = None,
     settings: Settings | None = None,
@@ -90,7 +96,21 @@ def trained_exploitability(
     show_progress: bool = False,
 ) -> Exploitability:
     """What a trained response gains in fresh matches. A better one may exist, so this is a lower bound."""
-    player = as_player(player)
+    player = load_player(player, game)
     responder = responder or usual_responder(game, player)
     response = train_response(game, player, responder, settings, seed=seed, show_progress=show_progress)
+    return lower_bound(game, player, response, matches=eval_matches, seed=seed, show_progress=show_progress)
+
+
+def quick_exploitability(
+    game: pyspiel.Game,
+    player: Entrant,
+    *,
+    eval_matches: int = QUICK_MATCHES,
+    seed: int = 0,
+    show_progress: bool = False,
+) -> Exploitability:
+    """What the best response at a few typical standings gains in fresh matches: a lower bound, in seconds."""
+    player = load_player(player, game)
+    response = quick_response(game, player, show_progress=show_progress)
     return lower_bound(game, player, response, matches=eval_matches, seed=seed, show_progress=show_progress)

@@ -23,6 +23,7 @@ class Score:
         self.returns = np.zeros(self.players)
         self.products = np.zeros((self.players, self.players))  # Of returns, for any team's variance.
         self.places = np.zeros((self.players, self.players), int)  # [player, place]; equals share the better
+        self.replaced = np.zeros(self.players, int)  # Moves drawn at random for a language model.
 
     def add(self, returns: np.ndarray, lasted: np.ndarray, *, capped: int, decisions: int) -> None:
         """Counts matches, given [matches, players] returns and how long each player stayed in."""

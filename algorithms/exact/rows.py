@@ -76,13 +76,13 @@ def list_rows(tree: Tree) -> tuple[_Rows, np.ndarray]:
     nodes = np.flatnonzero(previous < 0)
     which, private = _ranges(np.zeros(len(nodes), int), shape.widths[0, about["actor"][nodes]].astype(int))
     node, none = nodes[which], np.full(len(which), -1)
-    turns = [
+    passes = [
         _Rows(node, private, tree.privates[about["menu"][node], private], paths.actions[node], none, none)
     ]
     listed = 0
     # Each pass lists the seats' next turns from their last.
     while len(nodes := np.flatnonzero(np.isin(previous, nodes))):
-        last, before = turns[-1], previous[nodes]
+        last, before = passes[-1], previous[nodes]
         first, end = np.searchsorted(last.node, before), np.searchsorted(last.node, before, "right")
         which, row = _ranges(first, end - first)
         node, before = nodes[which], before[which]
@@ -95,9 +95,9 @@ def list_rows(tree: Tree) -> tuple[_Rows, np.ndarray]:
         actions = np.where(last.actions[row] >= 0, last.actions[row], paths.actions[node])
         actions[np.arange(len(node)), paths.depth[before]] = action
         private = shape.moves["target"][moves[pair, action]].astype(int)
-        turns.append(_Rows(node, private, last.dealt[row], actions, listed + row, action))
+        passes.append(_Rows(node, private, last.dealt[row], actions, listed + row, action))
         listed += len(last.node)
-    return _Rows(*map(np.concatenate, zip(*turns, strict=True))), paths.movers
+    return _Rows(*map(np.concatenate, zip(*passes, strict=True))), paths.movers
 
 
 class Choices(NamedTuple):

@@ -1,4 +1,4 @@
-"""Turning any policy over observations into a table over a round's tree.
+"""Turning any policy over observations into a strategy over a round's tree.
 
 A policy may look at more of its own past than a private state holds. So it is asked about every
 own history, and the answers are averaged over the histories of each private state in
@@ -16,10 +16,12 @@ from algorithms.exact import lanes
 from algorithms.exact.lanes import as_lanes, repeat
 from algorithms.exact.rows import list_choices, observe_rows
 from algorithms.exact.strategies import normalise
+from algorithms.policies.functions import FunctionPolicy
 from algorithms.policies.policy import Policy
 from algorithms.support.jit import kernel
 from algorithms.trees.tree import Tree
 from games.core.rounds import Line, MatchModel, Standing
+from games.core.tensors import Shapes, join
 
 ROWS_AT_ONCE = 2_048
 
@@ -43,8 +45,39 @@ def _ask(
     return jax.vmap(at, out_axes=-1 if by_standing else None)(standings).astype(jnp.float32)
 
 
+@functools.partial(jax.jit, static_argnames=("model", "like", "shapes"))
+def _observe(shapes: Shapes, model: MatchModel, like: Standing, standing: jax.Array, line: Line) -> jax.Array:
+    return join(shapes, observe_rows(model, like, standing, line))
+
+
+def _answers(
+    policy: Policy, model: MatchModel, like: Standing, standings: np.ndarray, line: Line, legal: np.ndarray
+) -> np.ndarray:
+    """[rows, actions, lanes]. A user's function is called directly unless it is compiled and sound."""
+    if not isinstance(policy, FunctionPolicy) or policy.compiles:
+        # Only two numbers of standings are compiled: one, and a lane each.
+        padded = np.pad(standings, ((0, lanes.LANES - len(standings)), (0, 0)), "edge")
+        answers = np.asarray(
+            _ask(
+                policy,
+                model,
+                like,
+                padded if standings[1:].size else standings,
+                line,
+                legal,
+                by_standing=True,
+            )
+        )
+        if not isinstance(policy, FunctionPolicy) or not np.isnan(answers[:, 0]).any():
+            return answers if answers.shape[-1] == lanes.LANES else lanes.spread(answers)
+    observations = (_observe(policy.code.shapes, model, like, standing, line) for standing in standings)
+    return lanes.spread(np.stack([policy.answer(np.asarray(each), legal) for each in observations], -1))
+
+
 def reads_standing(policy: Policy, model: MatchModel, tree: Tree, like: Standing) -> bool:
     """Whether the policy's answer is computed from more of a standing than `like` gives away."""
+    if isinstance(policy, FunctionPolicy) and not policy.compiles:
+        return True
     line = Line(*(jnp.zeros(shape, jnp.int32) for shape in (1, 1, (1, tree.depth), (1, tree.depth))))
     legal = np.ones((1, tree.slots.shape[-1]), bool)
     try:
@@ -58,22 +91,15 @@ def tabulate(
     policy: Policy, model: MatchModel, tree: Tree, standings: Sequence[Standing], like: Standing
 ) -> np.ndarray:
     """[entries, lanes]: the policy's strategy at each of `standings`, which all are like `like`."""
-    choices, table = list_choices(tree), lanes.zeros(tree.entries)
+    choices, weights = list_choices(tree), lanes.zeros(tree.entries)
     reach = lanes.zeros(int(choices.first[-1]))
-    by_standing = len(standings) > 1
-    asked = np.array(
-        [*standings, *[standings[-1]] * (lanes.LANES - len(standings))] if by_standing else standings
-    )
-    size = min(ROWS_AT_ONCE * lanes.LANES // len(asked), len(choices.origin))
+    size = min(ROWS_AT_ONCE * (1 if len(standings) > 1 else lanes.LANES), len(choices.origin))
     for start in range(0, len(choices.origin), size or 1):
         rows = np.minimum(np.arange(start, start + size), len(choices.origin) - 1)
         line = Line(*(column[rows] for column in choices.line))
-        answers = np.asarray(
-            _ask(policy, model, like, asked, line, choices.entries[rows] >= 0, by_standing=True)
-        )
-        answers = answers if by_standing else lanes.spread(answers)
-        _fold(answers, start, rows[-1] + 1, choices.entries, choices.first, choices.origin, reach, table)
-    return normalise(tree, table)
+        answers = _answers(policy, model, like, np.array(standings), line, choices.entries[rows] >= 0)
+        _fold(answers, start, rows[-1] + 1, choices.entries, choices.first, choices.origin, reach, weights)
+    return normalise(tree, weights)
 
 
 @kernel
@@ -87,7 +113,7 @@ def _fold(
     reaches: np.ndarray,
     weights: np.ndarray,
 ) -> None:
-    probabilities, reach, table = as_lanes(answers), as_lanes(reaches), as_lanes(weights)
+    probabilities, reach, weight = as_lanes(answers), as_lanes(reaches), as_lanes(weights)
     for row in range(start, end):
         # Where histories share a node, the one that stands for them all must count even if never played.
         own = reach[origin[row]] + 1e-20 if origin[row] >= 0 else repeat(1.0)
@@ -95,5 +121,5 @@ def _fold(
         for action, entry in enumerate(entries[row]):
             if entry >= 0:
                 reach[move] = own * probabilities[row - start, action]
-                table[entry] += reach[move]
+                weight[entry] += reach[move]
                 move += 1

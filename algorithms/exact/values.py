@@ -8,6 +8,7 @@ import numpy as np
 
 from algorithms.exact import compress, lanes, tabulate
 from algorithms.exact.walk import MAX_VISITS, NO_SUMS, Sums, new_sums, showdown_payoffs, walk
+from algorithms.policies.functions import FunctionPolicy
 from algorithms.policies.policy import Policy
 from algorithms.policies.solved_policy import SolvedPolicy
 from algorithms.support.progress import progress_bar, tell
@@ -18,6 +19,7 @@ from games.core.rounds import MatchModel, Standing
 
 # For estimates, on a server core of 2025: a walk's time a node, and a policy's time an entry of 16 lanes.
 SECONDS_PER_NODE, SECONDS_PER_ENTRY, SECONDS_PER_WEIGHT = 5e-7, 1e-6, 5e-10
+FUNCTION_WEIGHTS = 10_000  # A user's function is taken for a network of this size.
 SETTLED = 1e-7  # Where standings recur, values are iterated until they move less than this.
 
 # Receives standings, their tree, and the [entries, lanes] strategy and best-response move values.
@@ -45,7 +47,7 @@ class Evaluation:
         self.memory = None if listener or None in memories else max(memory or 0 for memory in memories)
         self.model, self.actions, self.policies, self.listener = model, actions, policies, listener
         self._kept: dict[tuple[int, Standing], np.ndarray] = {}
-        tree = self._tree(model.start)
+        tree = self.tree(model.start)
         if tree.histories > MAX_VISITS and not np.isin(self._strategies([model.start]), (0, 1)).all():
             raise TooLargeError(
                 f"One round has {tree.histories:.3g} public histories. Beyond {MAX_VISITS:,}, only policies "
@@ -53,18 +55,18 @@ class Evaluation:
             )
         self.chain = Chain(model, close_up=False)
 
-    def _tree(self, standing: Standing) -> Tree:
+    def tree(self, standing: Standing) -> Tree:
         return build_tree(self.model.round(standing), self.actions, self.memory)
 
     def _size(self, group: Sequence[Standing]) -> int:
         """About how many nodes a walk visits. In a vast tree, policies must leave most of them alone."""
-        return min(self._tree(group[0]).histories, 200_000)
+        return min(self.tree(group[0]).histories, 200_000)
 
     def _is_stored(self, policy: Policy) -> TypeGuard[SolvedPolicy]:
         return isinstance(policy, SolvedPolicy) and policy.memory == self.memory
 
-    def _strategy(self, index: int, group: Sequence[Standing]) -> np.ndarray:
-        policy, tree = self.policies[index], self._tree(group[0])
+    def strategy(self, index: int, group: Sequence[Standing]) -> np.ndarray:
+        policy, tree = self.policies[index], self.tree(group[0])
         if self._is_stored(policy):
             return compress.stored_strategy(policy.solution, group)
         like = fullest_like(self.model, group[0])
@@ -75,7 +77,7 @@ class Evaluation:
         return self._kept[index, like]
 
     def _strategies(self, group: Sequence[Standing]) -> np.ndarray:
-        strategies = [self._strategy(index, group) for index in range(len(self.policies))]
+        strategies = [self.strategy(index, group) for index in range(len(self.policies))]
         if len(strategies) == 1:
             return strategies[0][None]
         return np.stack(strategies, out=lanes.zeros(len(strategies), len(strategies[0])))
@@ -89,10 +91,11 @@ class Evaluation:
         start = self.model.start
         for policy in self.policies:
             if not self._is_stored(policy) and tabulate.reads_standing(
-                policy, self.model, self._tree(start), start
+                policy, self.model, self.tree(start), start
             ):
                 weights = sum(leaf.size for leaf in jax.tree.leaves(policy) if leaf.dtype == np.float32)
-                entries = sum(self._tree(group[0]).entries for group in groups)
+                weights += FUNCTION_WEIGHTS * isinstance(policy, FunctionPolicy)
+                entries = sum(self.tree(group[0]).entries for group in groups)
                 seconds += entries * (SECONDS_PER_ENTRY + weights * SECONDS_PER_WEIGHT)
         return seconds
 
@@ -146,7 +149,7 @@ class Evaluation:
         payoffs: np.ndarray,
     ) -> np.ndarray:
         """[standings, questions, seats], from [outcomes, questions, seats, standings] payoffs."""
-        tree, seats = self._tree(group[0]), living(group[0])
+        tree, seats = self.tree(group[0]), living(group[0])
         sums: Sums = new_sums(tree.entries, tree.nodes) if self.listener else NO_SUMS
         values = payoffs.mean(0)  # Walking what is left after this keeps float32 precise.
 

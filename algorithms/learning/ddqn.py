@@ -11,7 +11,7 @@ from algorithms.learning import buffers, losses
 from algorithms.learning.loop import Figures, Learner, State
 from algorithms.learning.networks import Weights
 from algorithms.learning.settings import DdqnSettings
-from algorithms.learning.tables import Outcome, Turn
+from algorithms.learning.tables import Decisions, Outcome
 from algorithms.learning.transitions import Pending, Transition, begin, complete, nothing_pending
 from algorithms.policies.policy import NetworkPolicy, most_likely, sample
 from games.core.engine import select, uniform
@@ -59,25 +59,29 @@ class Ddqn(Learner[Agent, S], Generic[S]):
             left = jnp.maximum(1 - played / (settings.matches - settings.warm_up), 0)
         return settings.epsilon_end + (settings.epsilon_start - settings.epsilon_end) * left
 
-    def explore(self, state: State[Agent], turn: Turn) -> jax.Array:
+    def explore(self, state: State[Agent], decisions: Decisions) -> jax.Array:
         """[tables, actions]: the epsilon-greedy policy."""
-        best = most_likely(self.network(self.actions)(state.agent.q.params, turn.features), turn.legal)
-        return best + self.epsilon(state) * (uniform(turn.legal) - best)
+        best = most_likely(
+            self.network(self.actions)(state.agent.q.params, decisions.features), decisions.legal
+        )
+        return best + self.epsilon(state) * (uniform(decisions.legal) - best)
 
-    def act(self, state: State[Agent], turn: Turn, key: jax.Array) -> tuple[Agent, jax.Array]:
-        return state.agent, sample(key, self.explore(state, turn))
+    def act(self, state: State[Agent], decisions: Decisions, key: jax.Array) -> tuple[Agent, jax.Array]:
+        return state.agent, sample(key, self.explore(state, decisions))
 
     def after(self, agent: Agent, outcome: Outcome, key: jax.Array) -> Agent:
         return agent
 
     def _step(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], None]:
         act_key, step_key, after_key = jax.random.split(key, 3)
-        turn = self.tables.turn(state.seated)
-        agent, action = self.act(state, turn, act_key)
+        decisions = self.tables.decisions(state.seated)
+        agent, action = self.act(state, decisions, act_key)
         seated, outcome = self.tables.step(state.seated, action, step_key)
         agent = agent._replace(
-            replay=buffers.add_to_ring(agent.replay, *complete(agent.pending, turn)),
-            pending=begin(agent.pending, turn, action, outcome, by_round=self.settings.episode == "round"),
+            replay=buffers.add_to_ring(agent.replay, *complete(agent.pending, decisions)),
+            pending=begin(
+                agent.pending, decisions, action, outcome, by_round=self.settings.episode == "round"
+            ),
         )
         agent = self.after(agent, outcome, after_key)
         return State(agent, seated, state.matches + outcome.done.sum(), state.key), None

@@ -1,8 +1,9 @@
 """The loop that all network learners share."""
 
 import abc
+import contextlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import jax
@@ -14,7 +15,7 @@ import games
 from algorithms.learning.networks import Network
 from algorithms.learning.settings import SELF, LearnerSettings
 from algorithms.learning.tables import Seated, Tables
-from algorithms.policies.adapters import as_player
+from algorithms.policies.language.model import refuse_models
 from algorithms.policies.player import Player
 from algorithms.policies.policy import Identity, NetworkPolicy, Policy
 from algorithms.policies.specs import load_player
@@ -29,6 +30,13 @@ MAX_BYTES = 4 * 2**30
 DECISIONS_PER_ADVANCE = 2**17
 
 Figures = dict[str, jax.Array]
+
+
+@contextlib.contextmanager
+def _in_32_bits() -> Iterator[None]:
+    """Whatever JAX_ENABLE_X64 says, so that a seed gives the same weights and a checkpoint fits."""
+    with jax.enable_x64(False):
+        yield
 
 
 class State(NamedTuple, Generic[A]):
@@ -46,16 +54,19 @@ class Learner(Trainer, Generic[A, S]):
     unit = "matches"
     figures: tuple[str, ...]  # The names of what `cycle` reports.
 
+    @_in_32_bits()
     def __init__(
         self, game: pyspiel.Game, settings: S, seed: int, *, opponents: Sequence[Player] = ()
     ) -> None:
         """`opponents` stand in for the specs in the settings, for policies that are not in files."""
         self.fixed_specs = tuple(spec for spec in dict.fromkeys(settings.opponents) if spec != SELF)
         loaded = {spec: load_player(spec, game) for spec in self.fixed_specs}
-        seated = list(map(as_player, opponents)) or [loaded.get(spec) for spec in settings.opponents]
+        seated = list(opponents) or [loaded.get(spec) for spec in settings.opponents]
+        refuse_models(seated)
         if not all(isinstance(opponent, Policy | None) for opponent in seated):
             raise InputError(
-                "This learner's opponents must play on the batch engine, which OpenSpiel's policies cannot."
+                "This learner's opponents must play on the batch engine, as a function does, and OpenSpiel's "
+                "policies and bots cannot. openspiel_dqn takes those."
             )
         self.tables = Tables(games.kit(game), settings, seated)
         self.settings, self.budget, self.actions = settings, settings.matches, game.num_distinct_actions()
@@ -116,6 +127,7 @@ class Learner(Trainer, Generic[A, S]):
         )
 
     @property
+    @_in_32_bits()
     def state(self) -> State[A]:
         if self._state is None:
             # Copied leaf by leaf, since buffers cannot be donated while two leaves share one.
@@ -144,10 +156,13 @@ class Learner(Trainer, Generic[A, S]):
     def done(self) -> int:
         return 0 if self._state is None else min(int(self._state.matches), self.budget)
 
+    @_in_32_bits()
     def advance(self) -> Metrics:
         most_matches = min(self.done + math.ceil(self.budget / 100), self.budget)
         self._state, totals, cycles = self._run(self.state, jnp.int32(most_matches))
         self.decisions += int(cycles) * self.steps_per_cycle * self.settings.tables
+        if self.tables.errors:
+            raise self.tables.errors[0]
         metrics = {name: float(total) / int(cycles) for name, total in totals.items()}
         if not all(abs(value) < 1e9 for value in metrics.values()):
             raise InputError(f"Learning diverged after {self.done:,} matches. Try a lower learning_rate.")
@@ -158,6 +173,7 @@ class Learner(Trainer, Generic[A, S]):
         arrays = {jax.tree_util.keystr(path): np.array(leaf) for path, leaf in leaves}
         return arrays | {"decisions": np.array(self.decisions)}
 
+    @_in_32_bits()
     def restore(self, snapshot: Arrays) -> None:
         def saved(path: Any, leaf: jax.ShapeDtypeStruct) -> jax.Array:
             return jnp.array(snapshot[jax.tree_util.keystr(path)].reshape(leaf.shape), leaf.dtype)

@@ -18,9 +18,10 @@ from algorithms.learning import losses
 from algorithms.learning.loop import Figures, Learner, State
 from algorithms.learning.networks import Weights
 from algorithms.learning.settings import MmdSettings
-from algorithms.learning.tables import Outcome, Turn
+from algorithms.learning.tables import Decisions, Outcome
+from algorithms.policies.layers import Layers
 from algorithms.policies.player import Player
-from algorithms.policies.policy import Layers, NetworkPolicy, sample
+from algorithms.policies.policy import NetworkPolicy, sample
 from algorithms.policies.specs import load_player
 from games import InputError
 
@@ -65,6 +66,11 @@ def advantages(
     return jax.lax.scan(back, (nothing, nothing > 0), (seat, value, outcome), reverse=True)[1]
 
 
+def magnet_at(progress: jax.Array, first: float, last: float) -> jax.Array:
+    """Geometric, which can neither reach zero nor leave it, so then it is linear."""
+    return first ** (1 - progress) * last**progress if first and last else first + (last - first) * progress
+
+
 def _layers_to_start_from(game: pyspiel.Game, settings: MmdSettings) -> Layers:
     policy = load_player(settings.start_from, game)
     if not isinstance(policy, NetworkPolicy):
@@ -107,31 +113,39 @@ class Mmd(Learner[Agent, MmdSettings]):
     def _gather(self, state: State[Agent], key: jax.Array) -> tuple[State[Agent], Sample]:
         def step(
             state: State[Agent], key: jax.Array
-        ) -> tuple[State[Agent], tuple[Turn, jax.Array, jax.Array, Outcome]]:
+        ) -> tuple[State[Agent], tuple[Decisions, jax.Array, jax.Array, Outcome]]:
             action_key, step_key = jax.random.split(key)
-            turn = self.tables.turn(state.seated)
+            decisions = self.tables.decisions(state.seated)
             log_policy = losses.log_policy(
-                self.network(self.actions)(state.agent.actor.params, turn.features), turn.legal
+                self.network(self.actions)(state.agent.actor.params, decisions.features), decisions.legal
             )
             action = sample(action_key, jnp.exp(log_policy))
             seated, outcome = self.tables.step(state.seated, action, step_key)
             state = state._replace(seated=seated, matches=state.matches + outcome.done.sum())
-            return state, (turn, action, log_policy, outcome)
+            return state, (decisions, action, log_policy, outcome)
 
         state, steps = jax.lax.scan(step, state, jax.random.split(key, self.settings.rollout))
-        turn, action, log_policy, outcome = steps
-        value = self.network(1)(state.agent.critic.params, turn.features)[..., 0]
-        advantage, known = advantages(turn.seat, value, outcome, self.tables.seats, self.settings.gae_lambda)
-        weight = (known & turn.ours).astype(jnp.float32)
+        decisions, action, log_policy, outcome = steps
+        value = self.network(1)(state.agent.critic.params, decisions.features)[..., 0]
+        advantage, known = advantages(
+            decisions.seat, value, outcome, self.tables.seats, self.settings.gae_lambda
+        )
+        weight = (known & decisions.ours).astype(jnp.float32)
         spread = jnp.sqrt((weight * advantage**2).sum() / jnp.maximum(weight.sum(), 1)) + 1e-6
         samples = Sample(
-            turn.features, turn.legal, action, log_policy, advantage / spread, value + advantage, weight
+            decisions.features,
+            decisions.legal,
+            action,
+            log_policy,
+            advantage / spread,
+            value + advantage,
+            weight,
         )
         return state, jax.tree.map(lambda leaf: leaf.reshape(-1, *leaf.shape[2:]), samples)
 
     def _learn(self, agent: Agent, batch: Sample, progress: jax.Array) -> tuple[Agent, Figures]:
         settings, actor, critic = self.settings, self.network(self.actions), self.network(1)
-        magnet = settings.magnet ** (1 - progress) * settings.magnet_end**progress
+        magnet = magnet_at(progress, settings.magnet, settings.magnet_end)
 
         def mean(values: jax.Array) -> jax.Array:
             return (values * batch.weight).sum() / jnp.maximum(batch.weight.sum(), 1)

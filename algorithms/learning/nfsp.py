@@ -11,12 +11,12 @@ from algorithms.learning.ddqn import Agent, Ddqn
 from algorithms.learning.loop import Figures, State
 from algorithms.learning.networks import Weights
 from algorithms.learning.settings import NfspSettings
-from algorithms.learning.tables import Outcome, Turn
+from algorithms.learning.tables import Decisions, Outcome
 from algorithms.policies.policy import NetworkPolicy, mask, sample
 from games.core.engine import select
 
 
-class Decision(NamedTuple):
+class Example(NamedTuple):
     features: jax.Array
     legal: jax.Array
     action: jax.Array
@@ -40,22 +40,22 @@ class Nfsp(Ddqn[NfspSettings]):
 
     def new_agent(self, key: jax.Array) -> Agent:
         q_key, average_key, toss_key = jax.random.split(key, 3)
-        example = Decision(jnp.zeros(self.tables.features), jnp.zeros(self.actions, bool), jnp.int32(0))
+        example = Example(jnp.zeros(self.tables.features), jnp.zeros(self.actions, bool), jnp.int32(0))
         reservoir = buffers.empty(example, self.settings.reservoir_size)
         average = Average(self.network(self.actions).init(average_key), reservoir, self._toss(toss_key))
         return super().new_agent(q_key)._replace(extra=average)
 
-    def act(self, state: State[Agent], turn: Turn, key: jax.Array) -> tuple[Agent, jax.Array]:
+    def act(self, state: State[Agent], decisions: Decisions, key: jax.Array) -> tuple[Agent, jax.Array]:
         average: Average = state.agent.extra
         action_key, reservoir_key = jax.random.split(key)
-        responding = average.responding[jnp.arange(len(turn.seat)), turn.seat]
+        responding = average.responding[jnp.arange(len(decisions.seat)), decisions.seat]
         habit = jax.nn.softmax(
-            mask(self.network(self.actions)(average.weights.params, turn.features), turn.legal)
+            mask(self.network(self.actions)(average.weights.params, decisions.features), decisions.legal)
         )
-        action = sample(action_key, jnp.where(responding[:, None], self.explore(state, turn), habit))
-        decision = Decision(turn.features, turn.legal, action)
+        action = sample(action_key, jnp.where(responding[:, None], self.explore(state, decisions), habit))
+        example = Example(decisions.features, decisions.legal, action)
         reservoir = buffers.add_to_reservoir(
-            average.reservoir, decision, responding & turn.ours, reservoir_key
+            average.reservoir, example, responding & decisions.ours, reservoir_key
         )
         return state.agent._replace(extra=average._replace(reservoir=reservoir)), action
 
@@ -70,7 +70,7 @@ class Nfsp(Ddqn[NfspSettings]):
         agent, figures = super().learn(state, q_key)
         average: Average = agent.extra
         network = self.network(self.actions)
-        batch: Decision = buffers.sample(average.reservoir, average_key, self.settings.average_batch_size)
+        batch: Example = buffers.sample(average.reservoir, average_key, self.settings.average_batch_size)
 
         def loss(params: hk.Params) -> tuple[jax.Array, Figures]:
             surprise = -losses.chosen(

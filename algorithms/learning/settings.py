@@ -81,7 +81,9 @@ class MmdSettings(LearnerSettings):
     clip: float = setting(0.2, "PPO's clipping range.", 1e-3, 10)
     gae_lambda: float = setting(0.9, "The lambda of generalised advantage estimation.", 0, 1)
     magnet: float = setting(0.05, "The first weight of the pull towards uniform play.", 0, 100)
-    magnet_end: float = setting(0.01, "Its last weight; it falls geometrically.", 0, 100)
+    magnet_end: float = setting(
+        0.01, "Its last weight; it falls geometrically, or linearly if either is 0.", 0, 100
+    )
     proximity: float = setting(0.05, "The weight of the divergence from the policy that played.", 0, 100)
     start_from: str = setting("", "A network policy, of the same encoding and widths, to train on from.")
     averaging: float = setting(

@@ -24,7 +24,7 @@ class Seated(NamedTuple):
     seating: jax.Array  # [tables, seats]
 
 
-class Turn(NamedTuple):
+class Decisions(NamedTuple):
     """The decision that each table waits for."""
 
     features: jax.Array  # [tables, features]
@@ -50,6 +50,9 @@ class Tables:
     kit: Kit
     settings: LearnerSettings
     opponents: Sequence[Policy | None] = ()  # None is the learner again.
+    errors: list[BaseException] = dataclasses.field(
+        default_factory=list
+    )  # Of users' functions, during a step.
 
     def __post_init__(self) -> None:
         check_name("encoding", self.settings.encoding, self.kit.encodings)
@@ -69,7 +72,9 @@ class Tables:
 
     @functools.cached_property
     def features(self) -> int:
-        return jax.eval_shape(lambda key: self.turn(self.start(key)), jax.random.key(0)).features.shape[-1]
+        return jax.eval_shape(lambda key: self.decisions(self.start(key)), jax.random.key(0)).features.shape[
+            -1
+        ]
 
     @functools.cached_property
     def distinct_opponents(self) -> tuple[list[Policy], np.ndarray]:
@@ -89,14 +94,16 @@ class Tables:
         deal_keys, seat_keys = jax.random.split(key, (2, self.settings.tables))
         return Seated(jax.vmap(self.engine.init)(deal_keys), jax.vmap(self._seat)(seat_keys))
 
-    def turn(self, seated: Seated) -> Turn:
+    def decisions(self, seated: Seated) -> Decisions:
         tables, encode = seated.tables, self.kit.encodings[self.settings.encoding]
         features = jax.vmap(lambda table: encode(self.engine.observe(table)))(tables)
         around = jax.vmap(from_seat)(seated.seating, tables.player)
         if self.settings.opponent_identity:
             identities = jax.nn.one_hot(around[:, 1:], len(self.distinct_opponents[0]))
             features = jnp.hstack([features, identities.reshape(len(features), -1)])
-        return Turn(features, jax.vmap(self.engine.legal)(tables), tables.player, around[:, 0] == LEARNER)
+        return Decisions(
+            features, jax.vmap(self.engine.legal)(tables), tables.player, around[:, 0] == LEARNER
+        )
 
     def step(self, seated: Seated, actions: jax.Array, key: jax.Array) -> tuple[Seated, Outcome]:
         """Plays `actions` where it is the learner's turn, and lets the opponents move elsewhere."""
@@ -104,8 +111,8 @@ class Tables:
         opponent_key, step_key, start_key = jax.random.split(key, 3)
         if any(self.opponents):
             mover = seating[jnp.arange(len(seating)), tables.player]
-            theirs = sample(opponent_key, policy_at(self.distinct_opponents[0], mover, self.engine, tables))
-            actions = jnp.where(mover == LEARNER, actions, theirs)
+            mixes = policy_at(self.distinct_opponents[0], mover, self.engine, tables, self.errors)
+            actions = jnp.where(mover == LEARNER, actions, sample(opponent_key, mixes))
         tables = jax.vmap(self.engine.step)(tables, actions, jax.random.split(step_key, len(actions)))
         seated = jax.vmap(select)(tables.done, self.start(start_key), Seated(tables, seating))
         return seated, Outcome(tables.rewards, tables.round_over, tables.done)

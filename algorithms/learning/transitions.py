@@ -5,7 +5,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from algorithms.learning.tables import Outcome, Turn
+from algorithms.learning.tables import Decisions, Outcome
 
 
 class Transition(NamedTuple):
@@ -34,23 +34,25 @@ def nothing_pending(tables: int, seats: int, features: int) -> Pending:
     return Pending(jnp.zeros((tables, seats, features)), no.astype(jnp.int32), no.astype(jnp.float32), no, no)
 
 
-def complete(pending: Pending, turn: Turn) -> tuple[Transition, jax.Array]:
-    """The transition that this turn ends at each table, and whether there is one.
+def complete(pending: Pending, decisions: Decisions) -> tuple[Transition, jax.Array]:
+    """The transition that the decision ends at each table, and whether there is one.
 
     A seat's last decision of an episode also waits for that seat's next turn, so that each table
     yields at most one transition a step.
     """
-    last = jax.tree.map(lambda leaf: leaf[jnp.arange(len(leaf)), turn.seat], pending)
+    last = jax.tree.map(lambda leaf: leaf[jnp.arange(len(leaf)), decisions.seat], pending)
     return Transition(
-        last.features, last.action, last.reward, ~last.ended, turn.features, turn.legal
+        last.features, last.action, last.reward, ~last.ended, decisions.features, decisions.legal
     ), last.waiting
 
 
-def begin(pending: Pending, turn: Turn, action: jax.Array, outcome: Outcome, *, by_round: bool) -> Pending:
-    """Notes this turn's decision, and credits the step's rewards to every seat's last one."""
-    decision = Pending(turn.features, action, jnp.float32(0), turn.ours, jnp.bool_(False))
+def begin(
+    pending: Pending, decisions: Decisions, action: jax.Array, outcome: Outcome, *, by_round: bool
+) -> Pending:
+    """Notes each table's decision, and credits the step's rewards to every seat's last one."""
+    decision = Pending(decisions.features, action, jnp.float32(0), decisions.ours, jnp.bool_(False))
     pending = jax.tree.map(
-        lambda old, new: old.at[jnp.arange(len(old)), turn.seat].set(new), pending, decision
+        lambda old, new: old.at[jnp.arange(len(old)), decisions.seat].set(new), pending, decision
     )
     ended = outcome.done | (outcome.round_over & by_round)
     return pending._replace(

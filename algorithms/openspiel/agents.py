@@ -14,8 +14,9 @@ from open_spiel.python.jax import dqn, nfsp
 from algorithms.openspiel.networks import NetworkTrainer, check_inputs, copy_layers
 from algorithms.openspiel.settings import AgentSettings, SpielDqnSettings, SpielNfspSettings
 from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.language.model import refuse_models
 from algorithms.policies.player import Player
-from algorithms.policies.specs import load_player
+from algorithms.policies.specs import load_players
 from algorithms.policies.spiel_policies import SpielNetworks
 from algorithms.support.chance import draw
 from algorithms.trainer import Metrics
@@ -52,6 +53,7 @@ class AgentTrainer(NetworkTrainer, Generic[S]):
     ) -> None:
         """Each agent's buffers hold `kept` tensors."""
         self.game, self.settings, self.seats = game, settings, game.num_players()
+        refuse_models(opponents)
         self.opponents = [as_spiel_policy(opponent, game) for opponent in opponents]
         self.tensor = settings.tensor
         if self.tensor == "auto":
@@ -141,7 +143,7 @@ class SpielDqn(AgentTrainer[SpielDqnSettings]):
     def __init__(
         self, game: pyspiel.Game, settings: SpielDqnSettings, seed: int, *, opponents: Sequence[Player] = ()
     ) -> None:
-        opponents = opponents or [load_player(spec, game) for spec in settings.opponents]
+        opponents = opponents or load_players(settings.opponents, game)
         super().__init__(game, settings, seed, kept=2 * settings.replay_size, opponents=opponents)
 
     def new_agent(self, seat: int) -> _Dqn:

@@ -1,13 +1,15 @@
 """OpenSpiel's exact values and best responses, on games whose whole tree fits in memory."""
 
 import functools
-from collections.abc import Sequence
+import threading
+from collections.abc import Collection, Sequence
 
 import pyspiel
 
 from algorithms.policies.adapters import as_spiel_policy
+from algorithms.policies.bots import BotPlayer
 from algorithms.policies.player import Player
-from algorithms.policies.spiel_policies import Table
+from algorithms.policies.spiel_policies import Tabulation
 from algorithms.support.progress import progress_bar
 from algorithms.trees import sizes
 
@@ -21,6 +23,7 @@ class FullTree:
         self.game = pyspiel.load_game(game_string)
         self.cached = pyspiel.convert_to_cached_tree(self.game)
         self._decisions: list[dict[str, pyspiel.State]] = []
+        self._lock = threading.Lock()
 
     def decisions(self, *, show_progress: bool = False) -> list[dict[str, pyspiel.State]]:
         """For each seat, one of the game's states for each information string."""
@@ -46,25 +49,34 @@ class FullTree:
             state.apply_action(action)
         return state
 
-    def tabulate(self, player: Player, *, show_progress: bool = False) -> list[Table]:
-        """What `player` does in each seat."""
-        policy, decisions = as_spiel_policy(player, self.game), self.decisions(show_progress=show_progress)
+    def tabulate(
+        self, player: Player, seats: Collection[int] | None = None, *, show_progress: bool = False
+    ) -> list[Tabulation]:
+        """What `player` does in each seat. It is asked only about `seats`, if they are given."""
+        ask = (
+            player.mix
+            if isinstance(player, BotPlayer)
+            else as_spiel_policy(player, self.game).action_probabilities
+        )
+        with self._lock:  # The cache grows during the first walk, and is only read from then on.
+            everywhere = self.decisions(show_progress=show_progress)
+        decisions = [own if seats is None or seat in seats else {} for seat, own in enumerate(everywhere)]
         with progress_bar("asking the policy", sum(map(len, decisions)), show=show_progress) as bar:
 
             def row(state: pyspiel.State) -> list[tuple[int, float]]:
                 bar.update()
-                mix = policy.action_probabilities(state)
+                mix = ask(state)
                 return [(action, float(mix.get(action, 0.0))) for action in state.legal_actions()]
 
             return [{key: row(state) for key, state in own.items()} for own in decisions]
 
-    def returns(self, by_seat: Sequence[Table]) -> list[float]:
-        policies = [pyspiel.TabularPolicy(table) for table in by_seat]
+    def returns(self, by_seat: Sequence[Tabulation]) -> list[float]:
+        policies = [pyspiel.TabularPolicy(rows) for rows in by_seat]
         return pyspiel.expected_returns(self.cached.new_initial_state(), policies, -1, True)
 
-    def best_response(self, by_seat: Sequence[Table], seat: int) -> tuple[float, Table]:
-        """The most that `seat` can expect against the others' tables, and how it plays to get it."""
-        joint = {key: row for table in by_seat for key, row in table.items()}
+    def best_response(self, by_seat: Sequence[Tabulation], seat: int) -> tuple[float, Tabulation]:
+        """The most that `seat` can expect against the others' rows, and how it plays to get it."""
+        joint = {key: row for rows in by_seat for key, row in rows.items()}
         response = pyspiel.TabularBestResponse(self.cached, seat, joint)
         value = response.value_from_state(self.cached.new_initial_state())
         return value, {key: [(action, 1.0)] for key, action in response.get_best_response_actions().items()}

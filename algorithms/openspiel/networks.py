@@ -8,7 +8,8 @@ import pyspiel
 from flax import nnx
 
 import games
-from algorithms.policies.spiel_policies import Layers, tensor_size
+from algorithms.policies.layers import Layers
+from algorithms.policies.spiel_policies import tensor_size
 from algorithms.support.storage import Arrays
 from algorithms.trainer import Metrics, Trainer
 from games import InputError

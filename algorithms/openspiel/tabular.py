@@ -13,7 +13,7 @@ from open_spiel.python.algorithms import discounted_cfr
 import games
 from algorithms.openspiel.full_tree import full_tree
 from algorithms.openspiel.settings import OutcomeSamplingSettings, SolverSettings
-from algorithms.policies.spiel_policies import SpielTabular, Table, pack_text
+from algorithms.policies.spiel_policies import SpielTabular, Tabulation, pack_text
 from algorithms.support.storage import Arrays
 from algorithms.trainer import Metrics, Trainer
 from algorithms.trees import sizes
@@ -26,11 +26,11 @@ UNCACHED_NODE = 5e-5
 PYTHON_SOLVER_NODE = 2e-5
 
 MAX_ITERATION_SECONDS = 600
-PLANNED_TABLE_BYTES, MAX_TABLE_BYTES = 2**26, 2**30  # Saving a table takes several times its size.
+PLANNED_ROWS_BYTES, MAX_ROWS_BYTES = 2**26, 2**30  # Saving rows takes several times their size.
 ROW_BYTES = 250  # Beside its information string.
 
-# In a solver's text form, the game comes before the first of these and the table after the second.
-_STATE, _TABLE = "[SolverType]\n", "[SolverValuesTable]\n"
+# In a solver's text form, the game comes before the first of these and the rows after the second.
+_STATE, _ROWS = "[SolverType]\n", "[SolverValuesTable]\n"
 
 
 def refusal(game: pyspiel.Game, reason: object) -> TooLargeError:
@@ -77,10 +77,10 @@ class Solver(Trainer):
         return {}
 
     def policy(self) -> SpielTabular:
-        return SpielTabular(self.game, self.table())
+        return SpielTabular(self.game, self.tabulation())
 
     @abc.abstractmethod
-    def table(self) -> Table: ...
+    def tabulation(self) -> Tabulation: ...
 
     def snapshot(self) -> Arrays | None:
         return None
@@ -92,13 +92,13 @@ class Solver(Trainer):
 class CppSolver(Solver):
     """Is read through its text form: a sampling solver has no other way to list its rows."""
 
-    def table(self) -> Table:
-        fields = self.solver.__getstate__().partition(_TABLE)[2].split("<~>")
-        table = {}
+    def tabulation(self) -> Tabulation:
+        fields = self.solver.__getstate__().partition(_ROWS)[2].split("<~>")
+        rows = {}
         for key, values in zip(fields[::2], fields[1::2], strict=False):
             actions, _, totals, _ = (part.split(",") for part in values.split(";"))
-            table[key] = list(zip(map(int, actions), map(float.fromhex, totals), strict=True))
-        return table
+            rows[key] = list(zip(map(int, actions), map(float.fromhex, totals), strict=True))
+        return rows
 
 
 class ResumableSolver(CppSolver):
@@ -113,7 +113,7 @@ class ResumableSolver(CppSolver):
         kind: Any = type(self.solver)
         head = self.solver.__getstate__().partition(_STATE)[0]
         state = snapshot["solver"].tobytes().decode()
-        if "[Game]" in state or not state.startswith(kind.__name__) or _TABLE not in state:
+        if "[Game]" in state or not state.startswith(kind.__name__) or _ROWS not in state:
             raise ValueError("not this solver's state")
         self.solver = kind.__new__(kind)
         try:
@@ -124,7 +124,7 @@ class ResumableSolver(CppSolver):
 
 
 class PythonSolver(Solver):
-    def table(self) -> Table:
+    def tabulation(self) -> Tabulation:
         return self.solver.average_policy().to_dict()
 
 
@@ -159,13 +159,13 @@ def _sampling(
     if sizes.histories(game) >= sizes.VAST:  # Then nearly every decision that it visits is a new row.
         match = sizes.match_size(game)
         growth = nodes / match.nodes * (match.text + match.decisions * ROW_BYTES)
-        if (settings.iterations or 1) * growth > MAX_TABLE_BYTES:
+        if (settings.iterations or 1) * growth > MAX_ROWS_BYTES:
             raise refusal(
                 game,
                 f"On {games.short_string(game)} the table grows by {sizes.roughly(growth)} bytes an "
-                f"iteration, so at most {int(MAX_TABLE_BYTES / growth):,} iterations fit.",
+                f"iteration, so at most {int(MAX_ROWS_BYTES / growth):,} iterations fit.",
             )
-        most = PLANNED_TABLE_BYTES / growth
+        most = PLANNED_ROWS_BYTES / growth
     seconds = nodes * (SAMPLED_NODE if cached else UNCACHED_NODE)
     budget = settings.iterations or settings.plan(seconds, most=most)
     return ResumableSolver(game, lambda: solver(full_tree(game).cached if cached else game), budget, seconds)

@@ -1,16 +1,26 @@
 """Our policies as OpenSpiel's `Policy` and `Bot`."""
 
 import functools
+from typing import Any
 
 import jax
 import numpy as np
 import pyspiel
-from open_spiel.python import observation
 from open_spiel.python import policy as spiel_policy
 
+from algorithms.policies.checks import Mix
+from algorithms.policies.functions import FunctionPolicy
 from algorithms.policies.player import Player
 from algorithms.policies.policy import Policy
 from algorithms.support.chance import draw
+from games.core.adapter import State
+from games.core.tensors import Shapes, shapes_of, split
+
+
+@functools.partial(jax.jit, static_argnames="shapes")
+def ask_flat(policy: Policy, shapes: Shapes, observations: jax.Array, legal: jax.Array) -> jax.Array:
+    """[batch, actions], for observations as OpenSpiel lays them out."""
+    return policy(split(shapes, observations), legal)
 
 
 class SpielPolicy(spiel_policy.Policy):
@@ -18,19 +28,34 @@ class SpielPolicy(spiel_policy.Policy):
 
     def __init__(self, game: pyspiel.Game, policy: Policy) -> None:
         super().__init__(game, list(range(game.num_players())))
-        self.policy = policy
-        self._observer = observation.make_observation(game)
-        self._answer = functools.lru_cache(maxsize=2**16)(self._ask)
+        self.policy, self._shapes, self._actions = policy, shapes_of(game), game.num_distinct_actions()
+        # A function that is not compiled may have changed its weights since it was last asked.
+        self._compiles = not isinstance(policy, FunctionPolicy) or policy.compiles
+        self._answer = functools.lru_cache(maxsize=2**16 * self._compiles)(self._ask)
 
-    def _ask(self, tensor: bytes, legal_actions: tuple[int, ...]) -> dict[int, float]:
-        legal = np.isin(np.arange(self.game.num_distinct_actions()), legal_actions)
-        batch = jax.tree.map(lambda array: array[None].copy(), (self._observer.dict, legal))
-        probabilities = np.asarray(self.policy(*batch), float)[0, legal]
-        return dict(zip(legal_actions, (probabilities / probabilities.sum()).tolist(), strict=True))
+    def _ask(self, tensor: bytes, legal_actions: tuple[int, ...]) -> Mix:
+        observations, legal = np.frombuffer(tensor, np.float32)[None], np.zeros((1, self._actions), bool)
+        legal[0, legal_actions] = True
+        answers = (
+            np.asarray(ask_flat(self.policy, self._shapes, observations, legal)) if self._compiles else None
+        )
+        if answers is None or np.isnan(answers[0, 0]):
+            assert isinstance(self.policy, FunctionPolicy)
+            answers = self.policy.answer(observations, legal)
+        weights = answers[legal].astype(float)
+        return dict(zip(legal_actions, (weights / weights.sum()).tolist(), strict=True))
 
-    def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> dict[int, float]:
-        self._observer.set_from(state, state.current_player())
-        return dict(self._answer(self._observer.tensor.tobytes(), tuple(state.legal_actions())))
+    def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> Mix:
+        return dict(self._answer(tensor_of(state).tobytes(), tuple(state.legal_actions())))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SpielPolicy, (self.game, self.policy)
+
+
+def tensor_of(state: pyspiel.State) -> np.ndarray:
+    if isinstance(state, State):  # Twice as quick as by way of a list.
+        return state.observed().tensor
+    return np.array(state.observation_tensor(), np.float32)
 
 
 class GreedySpielPolicy(spiel_policy.Policy):
@@ -40,16 +65,30 @@ class GreedySpielPolicy(spiel_policy.Policy):
         super().__init__(inner.game, inner.player_ids)
         self.inner = inner
 
-    def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> dict[int, float]:
+    def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> Mix:
         probabilities = self.inner.action_probabilities(state, player_id)
         best = max(sorted(probabilities), key=probabilities.__getitem__)
         return {action: float(action == best) for action in state.legal_actions()}
 
 
+class Unwrapping(spiel_policy.Policy):
+    """Lets a policy that reads the rules' own state play in a wrapper of its game, such as a cached tree."""
+
+    def __init__(self, game: pyspiel.Game, inner: spiel_policy.Policy) -> None:
+        super().__init__(game, inner.player_ids)
+        self.inner = inner
+
+    def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> Mix:
+        own = self.inner.game.new_initial_state()
+        for action in state.history():
+            own.apply_action(action)
+        return self.inner.action_probabilities(own)
+
+
 class PolicyBot(pyspiel.Bot):
     """OpenSpiel's own `PolicyBot` finds no action when the only legal one is 0, as at a forced call."""
 
-    def __init__(self, policy: spiel_policy.Policy, seat: int, seed: int) -> None:
+    def __init__(self, policy: spiel_policy.Policy, seat: int, seed: int | np.random.Generator) -> None:
         super().__init__()
         self.policy, self.seat, self.rng = policy, seat, np.random.default_rng(seed)
 
@@ -66,15 +105,9 @@ class PolicyBot(pyspiel.Bot):
     def step(self, state: pyspiel.State) -> int:
         return self.step_with_policy(state)[1]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PolicyBot, (self.policy, self.seat, self.rng)
+
 
 def as_spiel_policy(player: Player, game: pyspiel.Game) -> spiel_policy.Policy:
     return SpielPolicy(game, player) if isinstance(player, Policy) else player
-
-
-def as_player(player: Player) -> Player:
-    """Undoes `as_spiel_policy`, so that what `load_policy` returns loses nothing by coming back to us."""
-    return player.policy if isinstance(player, SpielPolicy) else player
-
-
-def as_bot(player: Player, game: pyspiel.Game, seat: int, seed: int) -> pyspiel.Bot:
-    return PolicyBot(as_spiel_policy(player, game), seat, seed)

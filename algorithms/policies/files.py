@@ -10,9 +10,10 @@ import numpy as np
 import pyspiel
 
 import games
-from algorithms.policies.adapters import as_player
+from algorithms.policies.borrowing import Borrowing
+from algorithms.policies.layers import layers_from_arrays, layers_to_arrays
 from algorithms.policies.player import Player
-from algorithms.policies.policy import AbstractionPolicy, Identity, Layers, NetworkPolicy, Policy
+from algorithms.policies.policy import AbstractionPolicy, Identity, NetworkPolicy, Policy
 from algorithms.policies.solution import Solution
 from algorithms.policies.solved_policy import SolvedPolicy
 from algorithms.policies.spiel_policies import SpielNetworks, SpielTabular
@@ -20,11 +21,17 @@ from algorithms.support.storage import Arrays, Header, read_arrays, write_arrays
 from games import InputError
 from games.core.engine import Engine
 from games.core.errors import check_name
+from games.core.kit import Kit
+from games.core.loading import unwrapped
 
 
 def _encode(player: Player) -> tuple[Header, Arrays]:
     if isinstance(player, SolvedPolicy):
         return {"kind": "solution"}, player.solution.to_arrays()
+    if isinstance(player, Borrowing):
+        return {"kind": "borrowing"}, player.known.solution.to_arrays() | {
+            "lenders": np.asarray(player.lenders)
+        }
     if isinstance(player, AbstractionPolicy):
         return {"kind": "table"}, {"weights": np.asarray(player.weights)}
     if isinstance(player, NetworkPolicy):
@@ -39,35 +46,30 @@ def _encode(player: Player) -> tuple[Header, Arrays]:
         return {"kind": "spiel_table"}, player.to_arrays()
     if isinstance(player, SpielNetworks):
         return {"kind": "spiel_networks", "options": player.options()}, player.to_arrays()
-    raise InputError(f"Only a trained policy can be saved, not a {type(player).__name__}.")
+    raise InputError(
+        "Only a trained policy or an OpenSpiel policy can be saved. Code has the spec py:FILE:NAME."
+    )
 
 
-def layers_to_arrays(layers: Layers) -> Arrays:
-    return {
-        f"{part}_{index}": np.asarray(array)
-        for index, layer in enumerate(layers)
-        for part, array in zip(("weights", "biases"), layer, strict=True)
-    }
-
-
-def layers_from_arrays(arrays: Arrays) -> Layers:
-    return [
-        (
-            jnp.asarray(arrays[f"weights_{index}"], jnp.float32),
-            jnp.asarray(arrays[f"biases_{index}"], jnp.float32),
-        )
-        for index in range(len(arrays) // 2)
-    ]
+def _kit(game: pyspiel.Game) -> Kit:
+    return games.kit(unwrapped(game))
 
 
 def _read_solution(game: pyspiel.Game, header: Header, arrays: Arrays) -> SolvedPolicy:
-    if not (model := games.kit(game).match):
+    if not (model := _kit(game).match):
         raise ValueError("the game has no exact solver")
     return SolvedPolicy.of(Solution.from_arrays(model, game.num_distinct_actions(), arrays))
 
 
+def _read_borrowing(game: pyspiel.Game, header: Header, arrays: Arrays) -> Borrowing:
+    known, lenders = _read_solution(game, header, arrays), arrays["lenders"]
+    if lenders.shape != (game.num_players(), *known.directory.shape[:-1]):
+        raise ValueError("its lenders are not the game's standings")
+    return Borrowing(known, jnp.asarray(lenders, jnp.int32))
+
+
 def _read_abstraction(game: pyspiel.Game, header: Header, arrays: Arrays) -> AbstractionPolicy:
-    if not (abstraction := games.kit(game).abstraction):
+    if not (abstraction := _kit(game).abstraction):
         raise ValueError("the game has no abstraction")
     if (arrays["weights"] < 0).any():
         raise ValueError("it holds negative weights")
@@ -79,13 +81,13 @@ def _read_abstraction(game: pyspiel.Game, header: Header, arrays: Arrays) -> Abs
 def _read_network(game: pyspiel.Game, header: Header, arrays: Arrays) -> NetworkPolicy:
     name, opponents = header["encoding"], tuple(header["opponents"])
     identity = Identity.unknown(opponents, game.num_players()) if opponents else None
-    return NetworkPolicy(
-        layers_from_arrays(arrays), name, games.kit(game).encodings[name], header["outputs_values"], identity
-    )
+    layers = jax.tree.map(lambda array: jnp.asarray(array, jnp.float32), layers_from_arrays(arrays))
+    return NetworkPolicy(layers, name, _kit(game).encodings[name], header["outputs_values"], identity)
 
 
 _READERS: dict[str, Callable[[pyspiel.Game, Header, Arrays], Player]] = {
     "solution": _read_solution,
+    "borrowing": _read_borrowing,
     "table": _read_abstraction,
     "network": _read_network,
     "spiel_table": lambda game, header, arrays: SpielTabular.from_arrays(game, arrays),
@@ -93,10 +95,9 @@ _READERS: dict[str, Callable[[pyspiel.Game, Header, Arrays], Player]] = {
 }
 
 
-def save_policy(path: str | pathlib.Path, player: Player, game: pyspiel.Game) -> None:
-    """Writes a trained policy, whose path is then a policy spec. A file that is there is replaced."""
-    header, arrays = _encode(as_player(player))
-    write_arrays(pathlib.Path(path), {"content": "policy", "game": str(game), **header}, arrays)
+def write_policy(path: pathlib.Path, player: Player, game: pyspiel.Game) -> None:
+    header, arrays = _encode(player)
+    write_arrays(path, {"content": "policy", "game": str(game), **header}, arrays)
 
 
 @contextlib.contextmanager
@@ -111,8 +112,8 @@ def _usable(path: pathlib.Path) -> Iterator[None]:
 def read_policy(path: pathlib.Path, game: pyspiel.Game, *, check_game: bool = True) -> Player:
     header, arrays = read_arrays(path, "policy")
     with _usable(path):
-        own = games.short_string(games.load(header["game"]) if check_game else game)
-    if own != games.short_string(game):
+        own = games.short_string(unwrapped(games.load(header["game"]) if check_game else game))
+    if own != games.short_string(unwrapped(game)):
         raise InputError(f"{path} is a policy for {own}, not {games.short_string(game)}.")
     with _usable(path):
         if any(
@@ -123,7 +124,7 @@ def read_policy(path: pathlib.Path, game: pyspiel.Game, *, check_game: bool = Tr
             raise ValueError("it holds numbers that are not finite")
         player = _READERS[check_name("kind", header["kind"], _READERS)](game, header, arrays)
         if isinstance(player, Policy):
-            _try_out(player, games.kit(game).engine)
+            _try_out(player, _kit(game).engine)
     return player
 
 

@@ -12,12 +12,11 @@ from typing import Any, TypeVar, dataclass_transform
 import jax
 import jax.numpy as jnp
 
+from algorithms.policies.layers import Layers, forward
 from games.core.engine import Observation, uniform
 from games.core.kit import Abstraction, Bot, Encoding
 
 T = TypeVar("T")
-
-Layers = list[tuple[jax.Array, jax.Array]]  # The weights and biases of a ReLU network.
 
 
 def static(**options: Any) -> Any:
@@ -120,13 +119,6 @@ class NetworkPolicy(Policy):
             self.layers, jnp.append(features, self.identity.around) if self.identity else features
         )
         return most_likely(outputs, legal) if self.outputs_values else jax.nn.softmax(mask(outputs, legal))
-
-
-def forward(layers: Layers, inputs: jax.Array) -> jax.Array:
-    """Runs stored weights. Playing a saved network thus depends on no training library."""
-    for weights, biases in layers[:-1]:
-        inputs = jax.nn.relu(inputs @ weights + biases)
-    return inputs @ layers[-1][0] + layers[-1][1]
 
 
 def mask(scores: jax.Array, legal: jax.Array) -> jax.Array:

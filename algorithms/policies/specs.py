@@ -1,71 +1,154 @@
-"""Policy specs: a bot's name, `best` or a file's path, perhaps after `greedy:`."""
+"""From a policy spec, or from anything else that users give as a player, to a `Player`."""
 
 import dataclasses
+import functools
+import os
+import pathlib
 import pkgutil
 from collections.abc import Mapping, Sequence, Sized
+from typing import Any
 
 import pyspiel
 from open_spiel.python import policy as spiel_policy
 
 import games
 from algorithms.policies import search
-from algorithms.policies.adapters import GreedySpielPolicy, as_bot, as_spiel_policy
+from algorithms.policies.adapters import (
+    GreedySpielPolicy,
+    PolicyBot,
+    SpielPolicy,
+    Unwrapping,
+    as_spiel_policy,
+    ask_flat,
+)
+from algorithms.policies.bots import BotPlayer
+from algorithms.policies.checks import Checked
 from algorithms.policies.files import read_policy
-from algorithms.policies.player import Player
+from algorithms.policies.followers import Follower
+from algorithms.policies.functions import FunctionPolicy, function_policy, takes
+from algorithms.policies.language import model
+from algorithms.policies.player import Entrant, Function, Player
 from algorithms.policies.policy import BotPolicy, Greedy, NetworkPolicy, Policy
-from algorithms.policies.spec_text import GREEDY, file_of
+from algorithms.policies.spec_text import CODE, GREEDY, MADE_ABOVE, MODEL, file_of, policy_names
+from algorithms.policies.user_code import Made, Maker
 from algorithms.trees import sizes
 from algorithms.trees.tree import measure
 from games import InputError
 from games.core.errors import check_name
-from games.core.loading import parse_call
+from games.core.loading import parse_call, unwrapped
+from games.core.tensors import shapes_of
 
 SOLVABLE_HISTORIES = 100_000  # In a round. Up to here the solver needs no shortened memory.
 
-# Policies that higher layers make, by a function of the game which refuses games that it does not suit.
-MADE_ABOVE = {"adaptive": "algorithms.coaching.adaptive:load_adaptive"}
+_PLAYERS = "a spec, a function of (observations, legal), an OpenSpiel Policy or a pyspiel.Bot"
 
 
-def load_policy(spec: str, game: pyspiel.Game) -> spiel_policy.Policy:
-    """The policy that `spec` names, as an `open_spiel.python.policy.Policy`."""
+def load_policy(spec: Entrant, game: pyspiel.Game) -> spiel_policy.Policy:
+    """A spec or any other player, as an `open_spiel.python.policy.Policy`."""
     return as_spiel_policy(load_player(spec, game), game)
 
 
-def load_bot(spec: str, game: pyspiel.Game, seat: int, *, seed: int = 0) -> pyspiel.Bot:
-    """A `pyspiel.Bot` that plays the policy that `spec` names."""
-    return as_bot(load_player(spec, game), game, seat, seed)
+def load_bot(spec: Entrant, game: pyspiel.Game, seat: int, *, seed: int = 0) -> pyspiel.Bot:
+    """A spec or any other player, as a `pyspiel.Bot`."""
+    return PolicyBot(load_policy(spec, game), seat, seed)
 
 
-def load_player(spec: str, game: pyspiel.Game) -> Player:
-    """The policy that `spec` names, in the form that plays fastest."""
-    spec = str(spec).strip()
+def load_function(spec: Entrant, game: pyspiel.Game) -> Function:
+    """A player that runs in batches, as a function of (observations, legal). Ours can go under `jax.jit`."""
+    if not isinstance(player := load_player(spec, game), Policy):
+        raise InputError("This player reads whole states, so it is no function of the observation.")
+    if isinstance(player, FunctionPolicy) and not player.compiles:
+        return player.answer
+    return functools.partial(_ask, player, shapes_of(game))
+
+
+def _ask(*arguments: Any) -> Any:
+    return ask_flat(*arguments)  # Pickle finds a plain function by its name.
+
+
+def load_player(spec: Entrant, game: pyspiel.Game) -> Player:
+    """A spec or any other player, in the form that plays fastest."""
+    if not isinstance(game, pyspiel.Game):
+        raise InputError(f"The game must be a pyspiel game, as from games.load, not a {type(game).__name__}.")
+    if isinstance(spec, os.PathLike) and os.path.isfile(spec):
+        return read_policy(pathlib.Path(spec), game)
+    if isinstance(spec, str | os.PathLike):
+        return _load_spec(str(spec).strip(), game)
+    return _adopt(spec, game)
+
+
+def _adopt(thing: Any, game: pyspiel.Game, maker: Maker | None = None) -> Player:
+    """Our own adapters are undone, so that what `load_policy` returns loses nothing by coming back to us."""
+    name = f"{CODE}{os.path.basename(maker.place)}:{maker.name}" if maker else ""
+    if isinstance(thing, PolicyBot | SpielPolicy):
+        return _adopt(thing.policy, game)
+    if isinstance(thing, Policy) or _is_our_spiel_policy(thing):
+        return thing
+    if hasattr(thing, "action_probabilities") and not isinstance(thing, type):
+        return Checked(game, thing)
+    if isinstance(thing, pyspiel.Bot):
+        return BotPlayer(game, [thing], maker)
+    if isinstance(thing, list | tuple) and thing and all(isinstance(each, pyspiel.Bot) for each in thing):
+        check_seats(thing, game)
+        return BotPlayer(game, thing, maker)
+    if callable(thing) and not isinstance(thing, type):
+        return function_policy(Made(maker, thing) if maker else thing, game, name)
+    given = f"the class {thing.__name__}" if isinstance(thing, type) else f"a {type(thing).__name__}"
+    raise InputError(f"{f'{name} must return' if maker else 'A player is'} {_PLAYERS}, not {given}.")
+
+
+def _is_our_spiel_policy(thing: Any) -> bool:
+    ours = type(thing).__module__.startswith("algorithms.") or type(thing) is spiel_policy.UniformRandomPolicy
+    return ours and isinstance(thing, spiel_policy.Policy)
+
+
+def _load_code(spec: str, game: pyspiel.Game) -> Player:
+    maker = Maker.of(spec, game)
+    if not callable(make := maker.find()) or not takes(make, 1):
+        raise InputError(f"{spec}: {maker.name} must be a function that takes the game and returns a player.")
+    made = maker()
+    return load_player(made, game) if isinstance(made, str | os.PathLike) else _adopt(made, game, maker)
+
+
+def _load_model(spec: str, game: pyspiel.Game) -> Player:
+    name, bracket, rest = spec.removeprefix(MODEL).partition("(")
+    options = _read_options("llm", model.OPTIONS, parse_call(f"llm{bracket}{rest}")[1])
+    return model.LanguageModel(unwrapped(game), name.strip(), **options)
+
+
+def _load_spec(spec: str, game: pyspiel.Game) -> Player:
     if spec.startswith(GREEDY):
-        return greedy(load_player(spec.removeprefix(GREEDY), game))
-    if path := file_of(spec):
+        return greedy(_load_spec(spec.removeprefix(GREEDY).strip(), game))
+    if spec.startswith((CODE, MODEL)):
+        return _load_code(spec, game) if spec.startswith(CODE) else _load_model(spec, game)
+    if path := file_of(spec, game):
         if not path.is_file():
             raise InputError(f"There is no policy file {spec}.")
         return read_policy(path, game)
-    if not spec or ":" in spec:
-        raise InputError(f"Cannot read the policy {spec!r}; give a name or a file, perhaps after {GREEDY}")
+    if not spec or ":" in spec or spec.endswith(".py"):
+        raise InputError(
+            f"Cannot read the policy {spec!r}; give a name, a file, {CODE}FILE:NAME or {MODEL}MODEL, perhaps "
+            f"after {GREEDY}"
+        )
     name, options = parse_call(spec)
     if name == "ismcts":
         return search.Ismcts(game, **_read_options(name, search.OPTIONS, options))
-    if name in MADE_ABOVE:
-        _read_options(name, {}, options)
-        return pkgutil.resolve_name(MADE_ABOVE[name])(game)
-    if not games.has_kit(game):
-        check_name("policy", spec, ["random", "ismcts"])
+    if not games.has_kit(inner := unwrapped(game)):
+        check_name("policy", spec, policy_names(game))
         return spiel_policy.UniformRandomPolicy(game)
-    kit = games.kit(game)
-    if check_name("policy", name, [*kit.bots, *MADE_ABOVE, "ismcts", "best"]) in kit.bots:
+    kit = games.kit(inner)
+    if check_name("policy", name, policy_names(game)) in kit.bots:
         values = _read_options(name, kit.bots[name].options, options)
         return BotPolicy(kit.bots[name], tuple(sorted(values.items())))
     _read_options(name, {}, options)
+    if name in MADE_ABOVE:
+        made = pkgutil.resolve_name(MADE_ABOVE[name])(inner)
+        return made if inner is game else Unwrapping(game, made)
     if not kit.best:
-        algorithm = _suitable_algorithm(game)
+        algorithm = _suitable_algorithm(inner)
         raise InputError(
             "No `best` is shipped for these rules. Make one with: python -m experiments.run "
-            f'--game="{games.short_string(game)}" '
+            f'--game="{games.short_string(inner)}" '
             f"--algorithm={algorithm} --out=DIR, and give DIR/policies/{algorithm}.npz as the policy."
         )
     # The kit knows which parameters a shipped file is indifferent to.
@@ -96,20 +179,32 @@ def _read_options(
 
 
 def greedy(player: Player) -> Player:
+    if isinstance(player, Follower):
+        raise InputError(f"{GREEDY} needs probabilities, and a bot or a language model gives only its move.")
+    if isinstance(player, FunctionPolicy):
+        return dataclasses.replace(player, greedy=True)
     return Greedy(player) if isinstance(player, Policy) else GreedySpielPolicy(player)
 
 
 def check_seats(line_up: Sized, game: pyspiel.Game) -> None:
+    if isinstance(line_up, str) or not isinstance(line_up, Sized):
+        raise InputError(f"A line-up is a list with a player for each seat, not a {type(line_up).__name__}.")
     if (count := len(line_up)) != game.num_players():
         given = f"{count} {'is' if count == 1 else 'are'} given"
         raise InputError(f"{games.short_string(game)} needs {game.num_players()} players, but {given}.")
 
 
-def load_line_up(specs: Sequence[str], game: pyspiel.Game) -> list[Player]:
-    """One player a seat. Equal specs share one object, so that it is consulted once."""
+def load_players(entrants: Sequence[Entrant], game: pyspiel.Game) -> list[Player]:
+    """Equal specs, and the same object twice, become one player, so that it is consulted once."""
+    keys = [each if isinstance(each, str) else id(each) for each in entrants]
+    loaded = {key: load_player(each, game) for key, each in dict(zip(keys, entrants, strict=True)).items()}
+    return [loaded[key] for key in keys]
+
+
+def load_line_up(specs: Sequence[Entrant], game: pyspiel.Game) -> list[Player]:
+    """One player a seat."""
     check_seats(specs, game)
-    loaded = {spec: load_player(spec, game) for spec in dict.fromkeys(specs)}
-    return [loaded[spec] for spec in specs]
+    return load_players(specs, game)
 
 
 def introduce(player: Player, others: Sequence[str]) -> Player:

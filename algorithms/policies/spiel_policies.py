@@ -6,12 +6,10 @@ import numpy as np
 import pyspiel
 from open_spiel.python import policy as spiel_policy
 
+from algorithms.policies.layers import Layers, forward, layers_from_arrays, layers_to_arrays
 from algorithms.support.storage import Arrays
 
-Table = Mapping[str, Sequence[tuple[int, float]]]  # (action, probability) by information string.
-Layers = Sequence[tuple[np.ndarray, np.ndarray]]  # The weights and biases of a ReLU network.
-
-NORM_EPSILON = 1e-6  # That of flax's LayerNorm.
+Tabulation = Mapping[str, Sequence[tuple[int, float]]]  # (action, weight) by information string.
 
 
 def pack_text(text: str) -> np.ndarray:
@@ -19,24 +17,24 @@ def pack_text(text: str) -> np.ndarray:
 
 
 class SpielTabular(spiel_policy.Policy):
-    """Plays uniformly wherever its table has no row."""
+    """Plays uniformly wherever its tabulation has no row."""
 
-    def __init__(self, game: pyspiel.Game, table: Table) -> None:
+    def __init__(self, game: pyspiel.Game, tabulation: Tabulation) -> None:
         super().__init__(game, list(range(game.num_players())))
-        self.table = table
+        self.tabulation = tabulation
 
     def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> dict[int, float]:
-        row = dict(self.table.get(state.information_state_string(), ()))
+        row = dict(self.tabulation.get(state.information_state_string(), ()))
         weights = {action: row.get(action, 0.0) for action in state.legal_actions()}
         total = sum(weights.values())
         return {action: weight / total if total else 1 / len(weights) for action, weight in weights.items()}
 
     def to_arrays(self) -> Arrays:
-        keys = sorted(self.table)
-        entries = [entry for key in keys for entry in self.table[key]]
+        keys = sorted(self.tabulation)
+        entries = [entry for key in keys for entry in self.tabulation[key]]
         return {
             "keys": pack_text("".join(key + "\0" for key in keys)),
-            "counts": np.array([len(self.table[key]) for key in keys], np.int32),
+            "counts": np.array([len(self.tabulation[key]) for key in keys], np.int32),
             "actions": np.array([action for action, _ in entries], np.int32),
             "weights": np.array([weight for _, weight in entries], float),
         }
@@ -67,18 +65,13 @@ class SpielNetworks(spiel_policy.Policy):
         self.networks, self.tensor = networks, tensor
         self.outputs_values, self.normalised = outputs_values, normalised
 
-    def _outputs(self, layers: Layers, features: np.ndarray) -> np.ndarray:
-        for weights, biases in layers[:-1]:
-            features = np.maximum(features @ weights + biases, 0)
-        if self.normalised:
-            features = (features - features.mean()) / np.sqrt(features.var() + NORM_EPSILON)
-        return features @ layers[-1][0] + layers[-1][1]
-
     def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> dict[int, float]:
         seat, legal = state.current_player(), state.legal_actions()
         read = state.observation_tensor if self.tensor == "observation" else state.information_state_tensor
         layers = self.networks[seat % len(self.networks)]
-        scores = self._outputs(layers, np.array(read(seat), np.float32))[legal].astype(float)
+        scores = forward(layers, np.array(read(seat), np.float32), normalised=self.normalised)[legal].astype(
+            float
+        )
         best = np.arange(len(legal)) == scores.argmax()
         weights = best if self.outputs_values else np.exp(scores - scores.max())
         return dict(zip(legal, (weights / weights.sum()).tolist(), strict=True))
@@ -88,20 +81,14 @@ class SpielNetworks(spiel_policy.Policy):
 
     def to_arrays(self) -> Arrays:
         """Each array holds one layer's weights or biases for every network."""
-        return {
-            f"{name}_{depth}": np.stack([layers[depth][part] for layers in self.networks])
-            for depth in range(len(self.networks[0]))
-            for part, name in enumerate(("weights", "biases"))
-        }
+        each = [layers_to_arrays(layers) for layers in self.networks]
+        return {name: np.stack([arrays[name] for arrays in each]) for name in each[0]}
 
     @classmethod
     def from_arrays(cls, game: pyspiel.Game, arrays: Arrays, options: Mapping) -> "SpielNetworks":
-        stacks = [
-            zip(arrays[f"weights_{depth}"], arrays[f"biases_{depth}"], strict=True)
-            for depth in range(len(arrays) // 2)
-        ]
-        policy = cls(game, list(zip(*stacks, strict=True)), **options)
-        outputs = policy._outputs(policy.networks[0], np.zeros(tensor_size(game, policy.tensor)))
+        apart = (dict(zip(arrays, parts, strict=True)) for parts in zip(*arrays.values(), strict=True))
+        policy = cls(game, list(map(layers_from_arrays, apart)), **options)
+        outputs = forward(policy.networks[0], np.zeros(tensor_size(game, policy.tensor)))
         if outputs.shape != (game.num_distinct_actions(),):
             raise ValueError("its outputs are not the game's actions")
         return policy

@@ -34,6 +34,8 @@ def replacing(
             os.fsync(file.fileno())
         scratch.replace(finally_named(path))
     except OSError as error:
+        if error.errno is None or error.filename not in (None, scratch, str(scratch)):
+            raise  # It is about something else that the block did.
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         with contextlib.suppress(OSError):
@@ -50,9 +52,12 @@ def write_arrays(
 ) -> None:
     """Writes an .npz file whose array `header` is JSON text."""
     text = json.dumps({"format_version": FORMAT_VERSION, **header})
+    plain: dict[str, Any] = {name: np.asarray(array) for name, array in arrays.items()}
+    if any(array.dtype.hasobject for array in plain.values()):  # Before 2.2, numpy cannot be told to refuse.
+        raise TypeError("Only a pickle could hold these arrays.")
     with replacing(path) as scratch, scratch.open("wb") as file:
         save = np.savez_compressed if compress else np.savez
-        save(file, allow_pickle=False, header=np.frombuffer(text.encode(), np.uint8), **arrays)
+        save(file, header=np.frombuffer(text.encode(), np.uint8), **plain)
 
 
 def read_arrays(path: pathlib.Path, content: str) -> tuple[Header, Arrays]:

@@ -8,7 +8,7 @@ from typing import TypeVar
 A = TypeVar("A")
 B = TypeVar("B")
 
-MAX_THREADS = 8  # Each holds its own tables, about half a gigabyte for four-player Liar's Bar.
+MAX_THREADS = 8  # Each holds its own strategies, about half a gigabyte for four-player Liar's Bar.
 
 
 def thread_count() -> int:

@@ -95,7 +95,9 @@ def smaller_game(game: pyspiel.Game) -> str:
 
 def check_strings(game: pyspiel.Game) -> None:
     if not game.get_type().provides_information_state_string:
-        raise TooLargeError(f"{games.short_string(game)} has no information strings, which a table needs.")
+        raise TooLargeError(
+            f"{games.short_string(game)} has no information strings, which tabular policies need."
+        )
 
 
 def check_walkable(game: pyspiel.Game) -> float:

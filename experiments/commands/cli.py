@@ -15,6 +15,7 @@ from typing import Any, NoReturn, TypeVar
 import pyspiel
 from absl import flags
 
+from algorithms.policies.user_code import comes_from_user
 from algorithms.support.cache import keep_compiled_code
 from algorithms.support.settings import Settings
 from experiments.files.text_files import read_lines
@@ -163,25 +164,35 @@ class Command:
             else:
                 run(self.parse(arguments))
             sys.stdout.flush()
-        except InputError as error:
+        except Exception as error:
+            if comes_from_user(error):
+                raise
+            _fail_briefly(error)
+        except KeyboardInterrupt as error:
+            _fail(str(error) or "Interrupted.", 130)
+
+
+def _fail_briefly(error: Exception) -> NoReturn:
+    """A fault of the program's own is raised again."""
+    match error:
+        case InputError():
             _fail(str(error), 2)
-        except BrokenPipeError:
+        case BrokenPipeError():
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(1)
-        except (FileExistsError, NotADirectoryError) as error:
+        case FileExistsError() | NotADirectoryError():
             _fail(f"{error.filename}: there is a file where a folder is needed.", 2)
-        except (FileNotFoundError, IsADirectoryError) as error:
+        case FileNotFoundError() | IsADirectoryError():
             _fail(f"{error.filename}: {error.strerror}.", 2)
-        except pyspiel.SpielError as error:  # Its own games check some parameters only in play.
+        case pyspiel.SpielError():  # Its own games check some parameters only in play.
             _fail(f"OpenSpiel refuses this: {' '.join(str(error).split())}", 2)
-        except OSError as error:
+        case OSError():
             _fail(
                 f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.", 1
             )
-        except MemoryError:
+        case MemoryError():
             _fail("Out of memory. Try a smaller game or smaller settings.", 1)
-        except KeyboardInterrupt as error:
-            _fail(str(error) or "Interrupted.", 130)
+    raise error
 
 
 def _fail(message: str, status: int) -> NoReturn:

@@ -5,7 +5,7 @@ import pkgutil
 
 import games
 from algorithms.catalogue import make_trainer
-from algorithms.policies.files import read_policy, save_policy
+from algorithms.policies.files import read_policy, write_policy
 from experiments.files.outputs import locked
 from experiments.jobs.assessment import Assessor
 from experiments.jobs.folder import Results, ResultsFolder
@@ -42,7 +42,7 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
                 curve_points=options.curve_points,
                 show_progress=show_progress,
             )
-            save_policy(folder.policy(name), trainer.policy(), game)
+            write_policy(folder.policy(name), trainer.policy(), game)
             seconds = max((row["seconds"] for row in history), default=0.0)
             results["training"][name] = {
                 "budget": trainer.budget,

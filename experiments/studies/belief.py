@@ -104,7 +104,7 @@ def _tally(engine: Engine, bots: list[Policy], opponent: int, matches: int, key:
         tables, sums, key = carry
         keys = jax.random.split(key, matches + 2)
         movers = jnp.where(tables.player == seats, BOTS.index("belief"), opponent)
-        actions = sample(keys[0], policy_at(bots, movers, engine, tables))
+        actions = sample(keys[0], policy_at(bots, movers, engine, tables, []))
         stepped = jax.vmap(select)(tables.done, tables, jax.vmap(engine.step)(tables, actions, keys[2:]))
         return stepped, sums + jax.vmap(judge)(tables, seats), keys[1]
 

@@ -8,9 +8,8 @@ import pyspiel
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from algorithms.evaluation.exploitability import exact_returns
-from algorithms.policies.adapters import as_spiel_policy
 from algorithms.policies.player import Player
-from algorithms.policies.specs import load_player
+from algorithms.policies.specs import load_player, load_policy
 from experiments.jobs.folder import Results
 from experiments.jobs.job import Job
 from experiments.reports import charts
@@ -30,7 +29,7 @@ Strategy = dict[str, list[float]]  # For each spot, the chance of putting in a c
 
 
 def strategy(game: pyspiel.Game, player: Player) -> Strategy:
-    policy, cards = as_spiel_policy(player, game), game.rules.cards
+    policy, cards = load_policy(player, game), game.rules.cards
 
     def chance(card: int, moves: tuple[int, ...]) -> float:
         state, hands = game.new_initial_state(), [card, (card + 1) % cards]

@@ -79,19 +79,19 @@ class State(pyspiel.State):
         return list(self._node.rules.rewards(self._node.position))
 
     def observation_tensor(self, player: int | None = None) -> list[float]:
-        return self._tensor(player, perfect_recall=False)
+        return self.observed(player).tensor.tolist()
 
     def information_state_tensor(self, player: int | None = None) -> list[float]:
-        return self._tensor(player, perfect_recall=True)
+        return self.observed(player, perfect_recall=True).tensor.tolist()
 
-    def _tensor(self, player: int | None, *, perfect_recall: bool) -> list[float]:
-        """OpenSpiel's own methods write into one observer, which all threads share."""
+    def observed(self, player: int | None = None, *, perfect_recall: bool = False) -> Observer:
+        """This thread's observer, set from here. OpenSpiel's own methods share one among threads."""
         seat = self._node.player if player is None else player
         if not 0 <= seat < self._node.rules.num_players:
             raise pyspiel.SpielError(f"Player {seat} has no seat, and so no tensor.")
         observer = self.get_game().own_observers.by_recall[perfect_recall]
         observer.set_from(self, seat)
-        return observer.tensor.tolist()
+        return observer
 
     def resample_from_infostate(self, player: int, sampler: Callable[[], float]) -> "State":
         """A random state that `player` cannot tell from this one."""

@@ -28,7 +28,7 @@ class Bot:
 
 @dataclasses.dataclass(frozen=True)
 class Abstraction:
-    """A numbering of observations, coarse enough for a table."""
+    """A numbering of observations, coarse enough for tabular CFR."""
 
     size: int
     index: Callable[[Observation], jax.Array]  # One observation -> [] int32.

@@ -77,13 +77,13 @@ def test_stored_rewards_add_up_to_each_seat_s_shaped_return():
 
     def step(carry, key):
         seated, pending = carry
-        turn = tables.turn(seated)
-        action = sample(jax.random.fold_in(key, 1), uniform(turn.legal))
-        stored, kept = transitions.complete(pending, turn)
+        decisions = tables.decisions(seated)
+        action = sample(jax.random.fold_in(key, 1), uniform(decisions.legal))
+        stored, kept = transitions.complete(pending, decisions)
         seated, outcome = tables.step(seated, action, key)
-        pending = transitions.begin(pending, turn, action, outcome, by_round=False)
+        pending = transitions.begin(pending, decisions, action, outcome, by_round=False)
         return (seated, pending), (
-            turn.seat,
+            decisions.seat,
             stored.reward,
             stored.continues,
             kept,

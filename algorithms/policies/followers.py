@@ -1,0 +1,68 @@
+"""Players that follow a match from its start, and answer with a move rather than with probabilities."""
+
+import abc
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pyspiel
+from open_spiel.python import policy as spiel_policy
+
+from algorithms.policies.checks import Mix
+
+
+class Sitting(abc.ABC):
+    """What a follower knows of one match. It keeps a state of its own, and catches up when it is asked."""
+
+    def __init__(self, game: pyspiel.Game) -> None:
+        self.state = game.new_initial_state()
+        self.replaced: list[int] = []  # The places in the history of moves that were drawn at random for it.
+
+    @abc.abstractmethod
+    def choose(self) -> int:
+        """A legal action at `self.state`."""
+
+    @abc.abstractmethod
+    def advance(self, action: int, *, own: bool) -> None:
+        """Takes note of an action, and applies it to `self.state`."""
+
+    def follow(self, state: pyspiel.State) -> None:
+        for action in state.history()[self.state.move_number() :]:
+            self.advance(action, own=False)
+
+    def move(self, state: pyspiel.State) -> int:
+        self.follow(state)
+        self.advance(action := self.choose(), own=True)
+        return action
+
+
+class Follower(spiel_policy.Policy, abc.ABC):
+    """As a policy it gives all to the move that it makes, and starts afresh at a state of another match."""
+
+    shareable = True  # Whether it can play several matches at once.
+
+    def __init__(self, game: pyspiel.Game) -> None:
+        super().__init__(game, list(range(game.num_players())))
+        self._lock, self._rng = threading.Lock(), np.random.default_rng(0)
+        self._sittings: Mapping[int, Sitting] = {}
+
+    @abc.abstractmethod
+    def sit(self, seats: Sequence[int], rng: np.random.Generator) -> Mapping[int, Sitting]:
+        """Takes these seats in a new match."""
+
+    def check_seat(self, seat: int) -> None:
+        """Raises `InputError` if it is known not to play there."""
+
+    def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> Mix:
+        with self._lock:
+            history, seen = state.history(), [each.state.history() for each in self._sittings.values()]
+            if not seen or any(each != history[: len(each)] for each in seen):
+                self._sittings = self.sit(self.player_ids, self._rng)
+            return {self._sittings[state.current_player()].move(state): 1.0}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_lock", "_sittings")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__ = state | {"_lock": threading.Lock(), "_sittings": {}}

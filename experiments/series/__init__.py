@@ -1,0 +1,1 @@
+"""Series of matches with language models, which cost money and so are never played twice."""

@@ -1,0 +1,60 @@
+"""Playing whatever a series' file still lacks."""
+
+import contextlib
+import hashlib
+import json
+import pathlib
+from collections.abc import Sequence
+
+import pyspiel
+
+import games
+from algorithms.evaluation.referee import check_seating
+from algorithms.evaluation.scores import Score
+from algorithms.evaluation.seating import arrangements
+from algorithms.evaluation.side_by_side import Played, Series, add_match
+from algorithms.policies.player import Player
+from algorithms.support.progress import progress_bar, tell
+from experiments.records.format import format_record
+from experiments.series.saved import saving
+
+
+def play_series(
+    game: pyspiel.Game,
+    line_up: Sequence[Player],
+    specs: Sequence[str],
+    *,
+    matches: int,
+    seed: int,
+    seating: str,
+    path: pathlib.Path | None,
+    at_once: int,
+) -> Score:
+    """The score of the first `matches` matches, be they played now or found at `path`."""
+    check_seating(line_up, orders := arrangements(seating, len(line_up)))
+    name = hashlib.sha256(json.dumps([games.short_string(game), specs, seating, seed]).encode()).hexdigest()[
+        :8
+    ]
+    score = Score(len(line_up))
+    with saving(path, name) if path else contextlib.nullcontext() as saved:
+        series = Series(game, line_up, orders, seed, specs, saved.replies if saved else None)
+        found = {
+            number: each for number, each in (saved.records if saved else {}).items() if 0 <= number < matches
+        }
+        for number, each in found.items():
+            actions, replaced = each["actions"], each.get("replaced") or []
+            add_match(score, game, Played(number, series.order(number), actions, replaced))
+        if found:
+            tell(f"{path} has {len(found):,} of the {matches:,} matches already.")
+        missing = (number for number in range(matches) if number not in found)
+        with (
+            progress_bar("playing", matches, unit="matches", done=len(found)) as bar,
+            contextlib.closing(series.play(missing, at_once)) as ended,
+        ):
+            for played in ended:
+                returns, names = add_match(score, game, played), [specs[own] for own in played.order]
+                if saved:
+                    record = format_record(game, names, played.actions, returns, replaced=played.replaced)
+                    saved.add(played.number, record)
+                bar.update()
+    return score
