@@ -59,8 +59,19 @@ def test_capped_matches_are_counted(command):
 def test_a_file_that_appears_meanwhile_is_kept(command, tmp_path, monkeypatch):
     monkeypatch.setattr("experiments.evaluate.check_new_file", lambda path: path.write_text("theirs"))
     outcome = command(
-        "evaluate", "--game=kuhn_poker", "--players=random,random", "--matches=3", "--records=m.jsonl"
+        "evaluate", "--game=one_card_poker", "--players=random,random", "--matches=3", "--records=m.jsonl"
     )
     assert "m-2.jsonl" in outcome.err
     assert (tmp_path / "m.jsonl").read_text() == "theirs"
     assert len((tmp_path / "m-2.jsonl").read_text().splitlines()) == 3
+    assert command("review", "m-2.jsonl", "--json").json["matches"] == 3
+
+
+@pytest.mark.parametrize(
+    "game", ["kuhn_poker", "liar_bar_shaped(players=2)", "zerosum(game=one_card_poker())"]
+)
+def test_no_records_are_written_that_review_cannot_read(game, command, tmp_path):
+    flags = (f"--game={game}", "--players=random,random", "--matches=3")
+    command("evaluate", *flags, "--records=m.jsonl").refuses("review reads no records")
+    assert not list(tmp_path.iterdir())
+    assert command("evaluate", *flags, "--json").json["matches"] == 3
