@@ -55,9 +55,13 @@ class Coaching:
         """Every legal move, the solution's favourite first. `name` names an action."""
         seats, evidence = seats_of(*self.coach.standing(state)), self._evidence(state, earlier)
         hint = self._one_hand(self.coach.decision(state), seats, evidence, name or self.coach.name_action)
-        own, likelihoods = self.coach.rules.player(state), evidence.likelihoods if evidence else ()
-        known = any(each.max() > 1 for seat, each in enumerate(likelihoods) if seat != own)
+        known = self.knows_opponents(state, self.coach.rules.player(state), earlier)
         return hint | {"players": "these"} if known else hint
+
+    def knows_opponents(self, state: Any, viewer: int, earlier: Evidence | None = None) -> bool:
+        """Whether any of them has been seen to play a round to its call."""
+        likelihoods = evidence.likelihoods if (evidence := self._evidence(state, earlier)) else ()
+        return any(each.max() > 1 for seat, each in enumerate(likelihoods) if seat != viewer)
 
     def answer(self, question: Question) -> Data:
         """A hint for a typed position or, if it has no hand, the strategy for every hand."""

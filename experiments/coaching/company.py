@@ -32,6 +32,8 @@ class Company:
         return self._known.portrait(name)._asdict() if self._known else {"style": None, "how_to_beat": None}
 
     def readings(self, state: Any, viewer: int) -> list[Data]:
-        """The same for each other `seat`, in the middle of a match."""
-        found = self._coaching.opponents(state, viewer, self.earlier) if self._coaching else {}
+        """The same for each other `seat`, in the middle of a match, once there is anything to go on."""
+        if not (self._coaching and self._coaching.knows_opponents(state, viewer, self.earlier)):
+            return []
+        found = self._coaching.opponents(state, viewer, self.earlier)
         return [{"seat": seat, **each} for seat, each in found.items()]

@@ -37,9 +37,7 @@ def _sections(result: Data) -> Iterator[Section]:
     yield Section(f"Leaderboard: {result['game']}", remarks, _ranking(drawn), reviews.leaderboard(result))
     styled = [each for each in drawn if None not in (each["bluff_rate"], each["call_rate"])]
     if styled or reviews.styles(result):
-        text = (
-            "The chart counts every card. The words are the coach's reading, from what the table could see."
-        )
+        text = f"{reviews.ABOUT_STYLES} The chart counts the hidden cards too."
         chart = _styles(styled, drawn) if styled else ""
         yield Section("Styles", text if reviews.styles(result) else "", chart, reviews.styles(result))
     if followed := [each for each in drawn if len(each["loss_by_match"]) > SMOOTHING]:

@@ -11,6 +11,8 @@ from games.core.typed import counted
 
 Data = dict[str, Any]
 
+ABOUT_STYLES = "Styles are read from moves and shown cards only. After few matches, they are mostly a guess."
+
 
 def _show_loss(player: Data) -> str:
     if player["loss"] is None:
@@ -120,7 +122,8 @@ def describe(review: Data) -> str:
             "\n".join(remarks_on(result)),
         ]
         if lines := ["{}: {} {}".format(*each.values()) for each in styles(result)]:
-            parts.append("\n".join(textwrap.fill(plain(line), 110, subsequent_indent="  ") for line in lines))
+            wrapped = (textwrap.fill(plain(line), 110, subsequent_indent="  ") for line in lines)
+            parts.append("\n".join([ABOUT_STYLES, *wrapped]))
         if worst := worst_moves(result):
             parts.append(f"{as_text(worst)}\n{footnote(worst)}".strip())
     if review["left_out"]:
