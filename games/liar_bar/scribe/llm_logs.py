@@ -114,6 +114,8 @@ class _Reading:
             self._seat(_field(each, "player_name", str)): each
             for each in _field(told, "player_initial_states", list)
         }
+        if isinstance(named := told.get("round_players"), list) and named:  # A fork may list the dead too.
+            states = {seat: each for seat, each in states.items() if each["player_name"] in named}
         hands = {seat: _faces(_field(each, "initial_hand", list)) for seat, each in states.items()}
         living = [seat for seat, left in enumerate(chambers) if left]
         if {seat for seat, hand in hands.items() if hand} != set(living):

@@ -56,7 +56,11 @@ function settle() {
 /** Asks about the table as it is now. An answer that comes after it has changed is dropped. */
 function ask(route, show) {
   const asked = ticket;
-  request(route, { ticket }).then((answer) => asked === ticket && show(answer), recover);
+  const overtaken = (error) => error.status === 409 && (asked !== ticket || document.body.ariaBusy);
+  request(route, { ticket }).then(
+    (answer) => asked === ticket && show(answer),
+    (error) => overtaken(error) || recover(error),
+  );
 }
 
 /** The server grades one more of the person's matches at each request. */
