@@ -29,17 +29,14 @@ USUAL_GAMES = (
     "cheat",
 )
 STEAM = "Steam, next seat opens"
-# Rules known by a name. Add new ones at the end.
+# Rules known by a name, each for four, three and two players. Add new ones at the end.
 NAMED_GAMES = {
-    "liar_bar": "Loser opens",
-    "liar_bar(players=3)": "Loser opens",
-    "liar_bar(players=2)": "Loser opens",
-    "liar_bar(opener=next)": STEAM,
-    "liar_bar(players=3,opener=next)": STEAM,
-    "liar_bar(players=2,opener=next)": STEAM,
-    "liar_bar(deck=devil,opener=next)": "Steam, Devil deck",
-    "liar_bar(players=3,deck=devil,opener=next)": "Steam, Devil deck",
-    "liar_bar(players=2,deck=devil,opener=next)": "Steam, Devil deck",
+    "Loser opens": "liar_bar(players={})",
+    STEAM: "liar_bar(players={},opener=next)",
+    "Steam, Devil deck": "liar_bar(players={},deck=devil,opener=next)",
+    "Liar's Bar dice, Traditional": "perudo(players={},dice=5,lives=2,bidding=ascending)",
+    "Liar's Bar dice, Basic": "perudo(players={},dice=5,lives=2,bidding=ascending,wild=False,exact=False)",
+    "Boxed Perudo": "perudo(players={},dice=5,palifico=True,open_ones=False)",
 }
 
 
@@ -49,8 +46,7 @@ class Offer:
     def __init__(self, game: pyspiel.Game, opponents: Sequence[str] = (), coach: str = "") -> None:
         self.game, self.tabletop = game, tabletop_type(game)
         self.scribe = scribes().get(game.rules.name)
-        names = zip(_named(), NAMED_GAMES.values(), strict=True)
-        self.name = next((name for named, name in names if named.rules == game.rules), "")
+        self.name = next((name for name, named in _named() if named.rules == game.rules), "")
         kit, others = games.kit(game), game.num_players() - 1
         shipped = ["best"] if kit.best else []
         asked = [tuple(opponents) * (others // len(opponents))] if opponents else []
@@ -92,7 +88,7 @@ class Offer:
 
 def with_usual_games(asked: Offer) -> list[Offer]:
     """The usual games, with `asked` in its place among them or else after them, and then the named ones."""
-    loaded = [*map(games.load, USUAL_GAMES), asked.game, *_named()]
+    loaded = [*map(games.load, USUAL_GAMES), asked.game, *(game for _, game in _named())]
     by_rules = {game.rules: game for game in loaded}
     return [asked if rules == asked.game.rules else Offer(game) for rules, game in by_rules.items()]
 
@@ -109,8 +105,10 @@ def _can_read_players(game: pyspiel.Game) -> bool:
 
 
 @functools.cache
-def _named() -> list[pyspiel.Game]:
-    return [games.load(string) for string in NAMED_GAMES]
+def _named() -> list[tuple[str, pyspiel.Game]]:
+    return [
+        (name, games.load(form.format(seats))) for name, form in NAMED_GAMES.items() for seats in (4, 3, 2)
+    ]
 
 
 def label(spec: str) -> str:

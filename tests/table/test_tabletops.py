@@ -15,6 +15,7 @@ GAMES = [
     "liar_bar(deck=devil,opener=next,hand_size=2,real_cards=3,fake_cards=5)",
     "perudo",
     "perudo(players=2,dice=3,exact=false,bidding=plain)",
+    "perudo(players=3,dice=2,lives=2,bidding=ascending,wild=False,exact=False)",
     "cheat(max_turns=25)",
     "cheat(players=3,ranks=5,suits=2,max_turns=25)",
 ]
