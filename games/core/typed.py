@@ -81,8 +81,10 @@ def _is_prose(text: str) -> bool:
 
 def _counted_words(text: str, spellings: Mapping[str, str], *, prose: bool) -> list[tuple[int | None, str]]:
     """Each word that should name cards, with the number that goes with it."""
-    text = unicodedata.normalize("NFKC", text).casefold()
-    for count_last in (r"^\s*(?:[a-z]+\s*[x×*]\s*\d+\s*)+$", r"\b(?:[a-z]+[×*]?\d)+\b"):  # K x 2, and K2.
+    text = re.sub(
+        r"(?<![a-z])([a-z])['’]?s\b|['’]s\b", r"\1", unicodedata.normalize("NFKC", text).casefold()
+    )  # Ks.
+    for count_last in (r"^\s*(?:[a-z]+\s*[x×*:=]\s*\d+\s*)+$", r"\b(?:[a-z]+[×*]?\d)+\b"):  # K x 2, and K2.
         text = re.sub(count_last, _count_first, text)
     parts = [each for each in words(re.sub(r"(\d+)\s*x?", r" \1 ", text)) if each not in _FILLERS]
     found: list[tuple[int | None, str]] = []
@@ -101,4 +103,4 @@ def _counted_words(text: str, spellings: Mapping[str, str], *, prose: bool) -> l
 
 
 def _count_first(match: re.Match[str]) -> str:
-    return re.sub(r"([a-z]+?)\s*[x×*]?\s*(\d+)", r" \2 \1 ", match[0])
+    return re.sub(r"([a-z]+?)\s*[x×*:=]?\s*(\d+)", r" \2 \1 ", match[0])

@@ -56,7 +56,11 @@ def read_pulls(text: str, chambers: int | None = None) -> list[int | None]:
 def read_plays(text: str) -> list[int | list[str]]:
     """Each play as its number of cards, or as its faces. Numbers and claims need no commas between them."""
     parts = re.split("[,;|>→]|\\bthen\\b", unicodedata.normalize("NFKC", text).casefold())
-    return [play for part in parts for play in _read_run(part)]
+    plays = [play for part in parts for play in _read_run(part)]
+    if not any(isinstance(play, Claim) for play in plays):
+        return plays
+    # Among claims, `a king` is one card, and not an Ace and a King.
+    return [play for part in parts for play in _read_run(re.sub(r"^\s*an? (?=\w{3,}\s*$)", "1 ", part))]
 
 
 def _read_run(text: str) -> Sequence[int | list[str]]:

@@ -140,6 +140,8 @@ def history(record):
         Ada calls Ann, it was the truth, I died. Ann wins""",
         "PLAYERS Ann | *Ada | Bo Li\n1. k kkqaj | 2 | kk | 1 | c | 1 fake | safe\n"
         "2) q aaqjk | 1 3 | liar | me bang",
+        "players: Ann me Bo\nK: KKQAJ\n2 K K 1\nAnn calls his bluff: Q\nBo pulls and lives\n"
+        "Q: AAQJK\n1 3 c QQJ out",
         "deck: basic\nplayers: 安, you, <b>\nhand KKQAJ, table K, 安 2, KK, 1, lie, click, "
         "Q: AAQJK, 1, 3, true, dead",
     ],

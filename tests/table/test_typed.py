@@ -18,6 +18,8 @@ from games.liar_bar import positions, ranks
         ("kings x2, Qx2, ace", "KKQQA"),
         ("K x2 Q x3", "KKQQQ"),
         ("3 kings 2 a", "KKKAA"),
+        ("kings: 2, queens = 3", "KKQQQ"),
+        ("2 K's, three Qs", "KKQQQ"),
         ("no kings, five aces", "AAAAA"),
         ("k k q a joker", "KKQAJ"),
         ("the Devil, 4 aces", "DAAAA"),
@@ -60,7 +62,14 @@ def decide(plays, hand, game="liar_bar(players=2)"):
 
 
 @pytest.mark.parametrize(
-    "plays", ["2 kings, 1 king, 1 king", "two cards; K; one", "2 kings 1 king 1 king", "2K > 1K > 1"]
+    "plays",
+    [
+        "2 kings, 1 king, 1 king",
+        "two cards; K; one",
+        "2 kings 1 king 1 king",
+        "2K > 1K > 1",
+        "two kings, a king, a king",
+    ],
 )
 def test_plays_as_they_are_announced(plays):
     assert decide(plays, "KQQA") == decide("2, K, 1", "KQQA")

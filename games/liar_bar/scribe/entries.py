@@ -31,7 +31,8 @@ KINDS_OF_CARD = {"real": "real", "reals": "real", "fake": "fake", "fakes": "fake
 _KINDS = {word: kind for kind in Kind for word in kind.value.split()}
 _FILLERS = (
     "play plays played claim claims claimed put puts down show shows showed shown reveal reveals revealed "
-    "pull pulls pulled shoots trigger it its s is was were am had has have my the with"
+    "pull pulls pulled shoots trigger it its s is was were am had has have my the with and "
+    "shot himself herself"
 )
 _NUMBERING = re.compile(r"^\W*(?:(?:round|r)\s*\d+|\d+\s*[.)](?!\d))", re.IGNORECASE)
 _ARTICLE = re.compile(r"(?<!\b[kqajdKQAJD] )\ba (?=(?i:(king|queen|joker|devil|fake)|lie|bluff|blank))")
@@ -46,6 +47,7 @@ class Entry(NamedTuple):
 def read(line: str, players: Sequence[str], own: int) -> Iterator[Entry]:
     names = _names(players, own)
     line = unicodedata.normalize("NFKC", line).replace("×", "x")
+    line = re.sub(r"\b(?:his|her|their|my|the) bluff\b", "", line, flags=re.IGNORECASE)  # It may be no lie.
     line = _ARTICLE.sub(lambda found: "1 " if found[1] else "", _NUMBERING.sub("", line))
     for part in re.split(r"[,;|/>→\n]|\bthen\b|\.\s", line):
         yield from _read_part(re.findall(r"[^\W_]+|:", part.casefold()), names)

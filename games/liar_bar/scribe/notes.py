@@ -1,6 +1,7 @@
 """One seat's notes of a match: what each entry means when it comes, and what can be wrong with it."""
 
 import collections
+import contextlib
 import dataclasses
 import functools
 import re
@@ -159,7 +160,13 @@ class LiarBarNotes(Notes):
     def _plays(self, entry: Entry) -> Self:
         notes = self if entry.seat is None or self.seen.plays else self._opened_by(entry.seat)
         notes._check_turn(entry.seat)
-        return functools.reduce(type(self)._play, positions.read_plays(entry.text), notes)
+        try:
+            return functools.reduce(type(self)._play, positions.read_plays(entry.text), notes)
+        except InputError:
+            with contextlib.suppress(InputError):  # The commas may be missing, as in `2 K K 1`.
+                apart = re.sub(r"\b\d\b", r",\g<0>,", entry.text)
+                return functools.reduce(type(self)._play, positions.read_plays(apart), notes)
+            raise
 
     def _play(self, play: int | list[str]) -> Self:
         round_, seen, (size,) = self.position.round, self.seen, positions.sizes([play])
