@@ -103,6 +103,7 @@ def play(given: cli.Given) -> None:
         )
     offer, scorebook = _make_offer(options), Scorebook(options.records, tidy_name(options.name))
 
+    from algorithms.policies.followers import Follower
     from experiments.table import terminal
     from experiments.table.offers import with_usual_games
 
@@ -111,6 +112,10 @@ def play(given: cli.Given) -> None:
         raise games.InputError(f"{options.name!r} is the name of a policy. Choose another --name.")
     for spec in (*offer.line_ups[0], offer.coach):
         offer.player(spec)  # A bad spec is refused now, not in the middle of a match.
+    if isinstance(offer.player(offer.coach), Follower):
+        raise games.InputError(
+            f"{offer.coach} makes moves but gives no chances, so it cannot be the --coach."
+        )
     if options.terminal:
         terminal.sit_down(offer, scorebook, options.seed, trainer=options.trainer)
     else:

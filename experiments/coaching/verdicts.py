@@ -6,6 +6,8 @@ from algorithms.coaching.reading import Evidence
 from experiments.coaching.coach import NOTICEABLE, Coaching, Data, Grade
 from experiments.coaching.viewing import Turn
 
+_CALLS = ("call", "liar")  # As tabletops write a call of a lie.
+
 
 def hint(coaching: Coaching, turn: Turn, earlier: Evidence | None = None) -> Data:
     return coaching.hint(turn.position, turn.moves.__getitem__, earlier)
@@ -42,9 +44,9 @@ def _explain(found: Data, turn: Turn) -> Data:
             f"{_doing(better)} was better than {_doing(chosen, start=False)}: against perfect play it wins "
             f"{found['better_win']:.1%}, not {found['win']:.1%}."
         )
-        if chosen == "call":
+        if chosen in _CALLS:
             says += f" The call loses the round {1 - found['lie']:.0%} of the time, which is too often here."
-        elif better == "call":
+        elif better in _CALLS:
             says += f" The claim is a lie {found['lie']:.0%} of the time, and playing on is the greater risk."
     else:
         says = f"{_doing(chosen)} was sound: against perfect play it wins {found['win']:.1%}."
@@ -66,5 +68,6 @@ def _second_opinion(found: Data, advice: Data) -> str:
 
 
 def _doing(move: str, *, start: bool = True) -> str:
-    words = "calling" if move == "call" else f"playing {move}"
+    verb = "calling" if move in (*_CALLS, "exact") else "bidding" if move[0].isdigit() else "playing"
+    words = verb if move == "call" else f"{verb} {move}"
     return words[0].upper() + words[1:] if start else words

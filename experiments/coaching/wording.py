@@ -10,6 +10,7 @@ from games.core.typed import counted
 Data = Mapping[str, Any]
 
 WIDTH = 100
+MOST_MOVES = 12
 
 
 def points(probability: float) -> str:
@@ -18,7 +19,10 @@ def points(probability: float) -> str:
 
 def show_hint(hint: Data) -> str:
     """The answer against the players comes first, and that against perfect play beside it."""
-    moves, players = hint["moves"], f"against {hint['players']} players" if "players" in hint else ""
+    moves, players = (
+        hint["moves"][:MOST_MOVES],
+        f"against {hint['players']} players" if "players" in hint else "",
+    )
     if players:
         moves = sorted(moves, key=lambda move: -move["win_vs_players"])
     mixes = [{"mix": f"{move['mix']:.0%}"} | _worth(move) for move in moves]

@@ -1,12 +1,16 @@
 """One person's match against policies. The pyspiel game is the only referee."""
 
 import random
+import traceback
 from collections.abc import Sequence
 
 import numpy as np
 from open_spiel.python.observation import make_observation
 
 from algorithms.coaching.likeliest import likeliest_moves
+from algorithms.evaluation.referee import followers_of
+from algorithms.policies.followers import Sitting
+from algorithms.policies.user_code import comes_from_user
 from algorithms.support.chance import draw
 from experiments.coaching import verdicts
 from experiments.coaching.coach import Data
@@ -23,7 +27,7 @@ MISTAKES_SHOWN = 3
 
 
 class Match:
-    """Between calls it is always the person's turn, or over. Seats are drawn at random."""
+    """Between calls it is the person's turn, or over, or `stalled`. Seats are drawn at random."""
 
     def __init__(
         self,
@@ -41,10 +45,14 @@ class Match:
         self.players: list[str] = [(name, *opponents)[each] for each in order]
         self.names: list[str] = [("You", *CAST)[each] for each in order]
         self._policies = {
-            seat: offer.policy(self.players[seat], self._followers(seat))
+            seat: offer.policy(self.players[seat], self._after(seat))
             for seat in range(seats)
             if seat != self.seat
         }
+        self._sittings: dict[int, Sitting] = {}
+        for follower, own in followers_of([*map(self._policies.get, range(seats))]).items():
+            self._sittings |= follower.sit(own, rng)
+        self.stalled = ""  # Why an opponent failed to move.
         faces = random.Random(int(rng.integers(2**63)))
         self.tabletop = offer.tabletop(offer.game.rules, self.seat, self.names, faces)
         self.state = offer.game.new_initial_state()
@@ -58,7 +66,7 @@ class Match:
         self.company.sit(self.names)
         self._play_on()
 
-    def _followers(self, seat: int) -> list[str]:
+    def _after(self, seat: int) -> list[str]:
         return [self.players[other] for other in seats_from(seat, len(self.players))[1:]]
 
     @property
@@ -70,10 +78,10 @@ class Match:
         return self.frames[-1].scene if self.over else self.tabletop.scene(self.state.position)
 
     def move(self, text: str) -> list[Frame]:
-        """Makes the person's move. Returns all that happens until their next."""
+        """Makes the person's move, or if `stalled` tries again. Returns all that happens until their next."""
         self._check_running()
         seen = len(self.frames)
-        for action in self.tabletop.read_move(self.state.position, text):
+        for action in [] if self.stalled else self.tabletop.read_move(self.state.position, text):
             self._apply(action)
         self._play_on()
         return self.frames[seen:]
@@ -83,13 +91,38 @@ class Match:
         self.state.apply_action(action)
 
     def _play_on(self) -> None:
+        self.stalled = ""
+        while not self.over and (seat := self.state.current_player()) != self.seat:
+            try:
+                action = self._next_action(seat)
+            except Exception as error:
+                if comes_from_user(error):
+                    traceback.print_exc()
+                elif not isinstance(error, InputError | OSError):
+                    raise
+                self.stalled = f"{self.names[seat]} could not move: {str(error) or type(error).__name__}"
+                return
+            self._apply(action)
+        for sitting in self._sittings.values() if self.over else ():
+            try:
+                sitting.follow(self.state)
+            except Exception:  # The match must still be recorded.
+                traceback.print_exc()
+
+    def _next_action(self, seat: int) -> int:
         state = self.state
-        while not self.over and (seat := state.current_player()) != self.seat:
-            chance = state.is_chance_node()
-            odds = (
-                dict(state.chance_outcomes()) if chance else self._policies[seat].action_probabilities(state)
-            )
-            self._apply(draw(self._rng, odds))
+        if seat in self._sittings:
+            return self._sittings[seat].move(state)
+        chance = state.is_chance_node()
+        return draw(
+            self._rng,
+            dict(state.chance_outcomes()) if chance else self._policies[seat].action_probabilities(state),
+        )
+
+    @property
+    def replaced(self) -> list[int]:
+        """The places in the history of the moves that were made at random for an opponent."""
+        return sorted({place for sitting in self._sittings.values() for place in sitting.replaced})
 
     def _check_running(self) -> None:
         if self.over:
@@ -98,6 +131,8 @@ class Match:
     def hint(self) -> Data:
         """The coach's view of the person's turn, from what they can see."""
         self._check_running()
+        if self.stalled:
+            raise InputError("It is not your turn.")
         self.coached = True
         offer, tabletop, position = self.offer, self.tabletop, self.state.position
         if offer.coaching:
@@ -105,7 +140,7 @@ class Match:
             return hint | {"readings": self.company.readings(position, self.seat)}
         observer = make_observation(offer.game)
         observer.set_from(self.state, self.seat)
-        policy = offer.policy(offer.coach, self._followers(self.seat))
+        policy = offer.policy(offer.coach, self._after(self.seat))
         moves = likeliest_moves(policy, self.state, lambda state: tabletop.midway(state.position))
         return {
             "moves": [{"move": tabletop.write_move(position, actions), "mix": mix} for actions, mix in moves],

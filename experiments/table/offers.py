@@ -1,7 +1,6 @@
 """The games and opponents on offer. The browser picks from these by number, so it never names a file."""
 
 import functools
-import pathlib
 import random
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +11,7 @@ from open_spiel.python.policy import Policy
 import games
 from algorithms.policies.adapters import as_spiel_policy
 from algorithms.policies.player import Player
-from algorithms.policies.spec_text import GREEDY
+from algorithms.policies.spec_text import CODE, MODEL, label, split_greedy
 from algorithms.policies.specs import introduce, load_player
 from experiments.coaching.coach import Coaching, load_coaching
 from games.core.accounts import scribes
@@ -55,7 +54,11 @@ class Offer:
             specs.insert(specs.index("random") + 1, "adaptive")  # Line-ups keep their numbers too.
         usual = [(spec,) * others for spec in specs]
         self.line_ups = list(dict.fromkeys(asked + usual))
-        self.coach = coach or ("best" if kit.best else self.line_ups[0][0])
+        # Users' code and language models are not asked for hints unbidden: an answer may cost money.
+        firsts = (
+            first for first, *_ in self.line_ups if not split_greedy(first)[1].startswith((CODE, MODEL))
+        )
+        self.coach = coach or ("best" if kit.best else next(firsts))
         self._players: dict[str, Player] = {}
 
     def player(self, spec: str) -> Player:
@@ -109,8 +112,3 @@ def _named() -> list[tuple[str, pyspiel.Game]]:
     return [
         (name, games.load(form.format(seats))) for name, form in NAMED_GAMES.items() for seats in (4, 3, 2)
     ]
-
-
-def label(spec: str) -> str:
-    """A spec without the folders of its file."""
-    return GREEDY * spec.startswith(GREEDY) + (pathlib.PurePath(spec.removeprefix(GREEDY)).name or spec)

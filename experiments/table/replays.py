@@ -4,12 +4,13 @@ import pathlib
 from collections.abc import Sequence
 
 import games
+from algorithms.policies.spec_text import label
 from experiments.coaching import verdicts
 from experiments.coaching.coach import Coaching, Data
 from experiments.coaching.viewing import Viewing, view
 from experiments.records.format import Record
 from experiments.table.match import CAST
-from experiments.table.offers import Offer, label
+from experiments.table.offers import Offer
 from experiments.table.session import Session
 from experiments.table.tickets import pick
 from games import InputError
@@ -31,16 +32,17 @@ class Replays:
         return {"records": [self._describe(number, each) for number, each in enumerate(self._records)]}
 
     def _describe(self, number: int, record: Record) -> Data:
-        seats, name = list(record.known_seats), self._session.scorebook.name
-        seat = next((each for each in seats if record.players[each] == name), seats[0])
+        seats, own = list(record.known_seats), self._session.scorebook.name
+        seat = next((each for each in seats if record.players[each] == own), seats[0])
         result = "unfinished" if record.returns[seat] is None else "won" if record.returns[seat] else "lost"
         place = f"{pathlib.PurePath(record.file).name}:{record.line}"
+        name = _shorten(record.players[seat])
         own_origin = "played" if record.seat is None else "followed"
         return {
             "record": number,
-            "label": f"{place} · {label(record.players[seat])}: {result} · {games.short_string(record.game)}",
+            "label": f"{place} · {name}: {result} · {games.short_string(record.game)}",
             "origin": "given" if number < len(self._given) else own_origin,
-            "players": list(map(label, record.players)),
+            "players": list(map(_shorten, record.players)),
             "seats": seats,
             "seat": seat,
         }
@@ -61,7 +63,8 @@ class Replays:
             "names": names,
             "cast": cast,
             "players": [
-                label(player) * (player != name) for player, name in zip(chosen.players, names, strict=True)
+                _shorten(player) * (player != name)
+                for player, name in zip(chosen.players, names, strict=True)
             ],
             "graded": bool(offer.coaching),
             "stops": _stops(chosen, viewing, offer.coaching),
@@ -75,11 +78,16 @@ class Replays:
         order = seats_from(seat, len(record.players))
         cast = [("You", *CAST)[order.index(each)] for each in range(len(order))]
         told_apart = len(set(record.players)) == len(order)
-        names = list(map(label, record.players)) if told_apart else list(cast)
+        names = list(map(_shorten, record.players)) if told_apart else list(cast)
         names[seat] = (
-            "You" if record.players[seat] == self._session.scorebook.name else label(record.players[seat])
+            "You" if record.players[seat] == self._session.scorebook.name else _shorten(record.players[seat])
         )
         return view(record, seat, names, with_turns=bool(offer.coaching)), cast
+
+
+def _shorten(player: str) -> str:
+    """A policy's file loses its folders, and a person's name stays whole."""
+    return label(player) if ".npz" in player or ".py:" in player else player
 
 
 def _stops(record: Record, viewing: Viewing, coaching: Coaching | None) -> list[Data]:

@@ -26,8 +26,12 @@ class Scorebook:
     def __init__(self, path: pathlib.Path, name: str) -> None:
         self.path, self.name = path, name
 
-    def add(self, state: pyspiel.State, players: Sequence[str], *, coached: bool) -> None:
-        record = format_record(state.get_game(), players, state.history(), state.returns(), coached=coached)
+    def add(
+        self, state: pyspiel.State, players: Sequence[str], *, coached: bool, replaced: Sequence[int] = ()
+    ) -> None:
+        record = format_record(
+            state.get_game(), players, state.history(), state.returns(), coached=coached, replaced=replaced
+        )
         append_record(self.path, record)
 
     def records(self, most: int) -> list[Record]:

@@ -6,9 +6,10 @@ import numpy as np
 import pyspiel
 
 import games
+from algorithms.policies.spec_text import label
 from experiments.coaching.coach import Coaching, Data
 from experiments.table.match import Match
-from experiments.table.offers import Offer, label, likeliest_followed
+from experiments.table.offers import Offer, likeliest_followed
 from experiments.table.progress import Progress
 from experiments.table.scorebook import Scorebook
 from experiments.table.tickets import Ticket, pick
@@ -57,6 +58,7 @@ class Session:
                 "log": [{"kind": frame.kind, "says": frame.says} for frame in match.frames[-LOG_LINES:]],
                 "returns": match.state.returns() if match.over else None,
                 "tally": self._tally,
+                "stalled": match.stalled,
                 "trouble": self._trouble,
             },
         }
@@ -118,7 +120,7 @@ class Session:
         self._ticket.spend()
         if match.over:
             try:
-                self.scorebook.add(match.state, match.players, coached=match.coached)
+                self.scorebook.add(match.state, match.players, coached=match.coached, replaced=match.replaced)
                 self._tally = self.scorebook.tally(match.offer.game, match.opponents)
             except (OSError, InputError) as error:
                 self._trouble = f"The record file could not be updated: {error}"

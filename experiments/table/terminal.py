@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from algorithms.policies.spec_text import label
 from experiments.coaching import wording
 from experiments.table.match import Match
-from experiments.table.offers import Offer, label
+from experiments.table.offers import Offer
 from experiments.table.scorebook import Scorebook
 from games import InputError
 from games.core.tabletop import Frame
@@ -31,7 +32,7 @@ def sit_down(offer: Offer, scorebook: Scorebook, seed: int | None, *, trainer: b
             return
         winners = [name for name, won in zip(match.names, match.state.returns(), strict=True) if won]
         print(f"\n{' and '.join(winners)} won.")
-        scorebook.add(match.state, match.players, coached=match.coached)
+        scorebook.add(match.state, match.players, coached=match.coached, replaced=match.replaced)
         print(wording.show_tally(scorebook.tally(offer.game, opponents)))
         if debrief := match.debrief():
             print(f"\n{wording.show_debrief(debrief)}")
@@ -43,6 +44,11 @@ def _play(match: Match, trainer: bool) -> bool:
     """Whether the match was played to its end."""
     _tell(match.frames)
     while not match.over:
+        if match.stalled:
+            if _ask(f"\n{match.stalled}\nTry again? [Y/n] ") not in ("", "y", "yes"):
+                return False
+            _tell(match.move(""))
+            continue
         print(f"\n{match.tabletop.describe(match.state.position)}")
         if not _take_turn(match, trainer):
             return False

@@ -1,4 +1,5 @@
 import io
+import itertools
 import re
 import signal
 import subprocess
@@ -43,6 +44,33 @@ def test_the_trainer_gives_a_verdict_after_each_move(command, monkeypatch):
         == outcome.out.count("You claimed") + outcome.out.count("You called")
         > 0
     )
+
+
+FLAKY = """
+calls = []
+
+def make(game):
+    return agent
+
+def agent(state):
+    calls.append(state)
+    if len(calls) == 1:
+        raise RuntimeError("not ready")
+    return {state.legal_actions()[0]: 1.0}
+"""
+
+
+def test_an_opponent_that_fails_can_be_tried_again(command, monkeypatch, tmp_path):
+    (tmp_path / "flaky_agent.py").write_text(FLAKY)
+    monkeypatch.setattr(
+        "builtins.input", lambda prompt: print(prompt) or ("y" if "Try" in prompt else next(moves))
+    )
+    moves = itertools.cycle(["call", *"KQAJ"])
+    flags = ["--game=liar_bar(players=2,chambers=1)", "--opponents=py:flaky_agent.py:make", "--seed=1"]
+    outcome = command("play", "--terminal", *flags)
+    assert "Fox could not move: not ready" in outcome.out
+    assert "flaky_agent.py" in outcome.err
+    assert len(read_records(tmp_path / "matches.jsonl")) == 1
 
 
 def test_leaving_early_records_nothing(command, monkeypatch, tmp_path):

@@ -5,7 +5,7 @@ import { percent, points } from "./format.js";
 
 const NOTICEABLE = 0.0005;
 const SLIP = 0.005; // A smaller loss is marked more gently.
-const MOST_MOVES = 11;
+const MOST_MOVES = 12;
 
 export const notes = (texts) => texts.map((text) => h("p.note", {}, text));
 

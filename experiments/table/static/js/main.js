@@ -39,6 +39,10 @@ function settle() {
   showLog(match.log);
   showTally(match.tally);
   if (match.returns || progressOf !== offer) askProgress();
+  if (match.stalled) {
+    const extra = moveButton("primary", "Try again", "Enter", true, () => change("move", { move: "" }));
+    return drawStage(table, { ...frame, says: match.stalled }, { extra });
+  }
   if (!match.returns) {
     resetCoach(table, true);
     return drawStage(table, frame, { move: (move) => change("move", { move }) });
