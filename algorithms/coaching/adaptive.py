@@ -1,5 +1,6 @@
 """The policy `adaptive`: a best response to its reading of the opponents, one round at a time."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,9 @@ from open_spiel.python import policy as spiel_policy
 import games
 from algorithms.coaching.adviser import TreeAdviser
 from algorithms.coaching.loading import load_adviser
+from algorithms.coaching.reading import Evidence
 from games.core.coaching import coach_of, seats_of
+from games.core.rounds import Decision
 
 SAMPLE_BELOW = 3e-4  # Less likely branches are sampled, the same ones every time.
 MARGIN = (
@@ -34,17 +37,20 @@ class Adaptive(spiel_policy.Policy):
     def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> dict[int, float]:
         if len(legal := state.legal_actions()) == 1:
             return {legal[0]: 1.0}
-        position = state.position
-        decision, evidence = (
-            self.coach.decision(position),
-            self.reader.evidence(self.coach.showdowns(position)),
-        )
-        seats = seats_of(*self.coach.standing(position))
+        seats = seats_of(*self.coach.standing(state.position))
+        mix = self.choose(self.coach.decision(state.position), seats, self.evidence(state))
+        return {action: float(mix[action]) for action in legal}
+
+    def evidence(self, state: pyspiel.State) -> Evidence:
+        return self.reader.evidence(self.coach.showdowns(state.position))
+
+    def choose(self, decision: Decision, seats: Sequence[int], evidence: Evidence) -> np.ndarray:
+        """[actions] probabilities. `seats` are the living, from the opener."""
         answer, solved = self.adviser.read(decision, seats, evidence, sample_below=SAMPLE_BELOW)
-        values, mix = answer.values[legal], self.adviser.mix(decision)[legal].astype(float)
+        values, mix = np.nan_to_num(answer.values, nan=-1), self.adviser.mix(decision).astype(float)
         if values.max() - mix @ values > MARGIN * solved:
-            mix = np.eye(len(legal))[values.argmax()]
-        return dict(zip(legal, (mix / mix.sum()).tolist(), strict=True))
+            return np.eye(len(values))[values.argmax()]
+        return mix / mix.sum()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Adaptive, (self.game,)

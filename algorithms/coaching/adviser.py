@@ -16,8 +16,6 @@ from algorithms.trees.standings import closed_up, living
 from games.core.coaching import Habits
 from games.core.rounds import Decision, Standing
 
-USUAL = 0.05  # A move this frequent is one of the solution's own.
-
 
 class Answer(NamedTuple):
     values: np.ndarray  # [actions] the chance to win, playing on at best; NaN is illegal
@@ -46,7 +44,7 @@ class Advice(NamedTuple):
         Off the solution, what the others hold is a guess, and nobody is charged for a move that the
         solution would have made too.
         """
-        return 0.0 if self.off_line and self.mix[action] >= USUAL else self.answer.loss(action)
+        return 0.0 if self.off_line and self.mix[action] >= NEVER else self.answer.loss(action)
 
 
 class Adviser(abc.ABC):
@@ -128,10 +126,7 @@ class TreeAdviser(Adviser):
         return chances
 
     def mix(self, decision: Decision) -> np.ndarray:
-        """[actions]: the solution's alone, which needs no walk."""
-        analysis, node, row = self._locate(decision)
-        slots = analysis.tree.slots[analysis.tree.about[node]["menu"], row]
-        return analysis.strategy[analysis.tree.shape.start[node] + slots] * (slots >= 0)
+        return self._analysis(closed_up(decision.standing)).mix(decision)
 
     def read(
         self, decision: Decision, seats: Sequence[int], evidence: Evidence, *, sample_below: float = UNREACHED
@@ -151,8 +146,7 @@ class TreeAdviser(Adviser):
     def _locate(self, decision: Decision) -> tuple[RoundAnalysis, int, int]:
         """With the decision's node, and the row of its private state."""
         analysis = self._analysis(closed_up(decision.standing))
-        tree, node = analysis.tree, analysis.tree.follow(decision.signs)[1]
-        return analysis, node, tree.privates[tree.about[node]["menu"]].tolist().index(decision.private)
+        return analysis, *analysis.locate(decision)
 
     def _guess(
         self, decision: Decision, seats: Sequence[int], evidence: Evidence

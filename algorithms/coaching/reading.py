@@ -19,10 +19,10 @@ from algorithms.trees.tree import LANES, Step, Tree
 from games.core.coaching import Habits, Portrait, Showdown
 from games.core.rounds import RoundModel, Standing
 
-SOLVED = 0.15  # The prior chance that a player plays the solution.
-SOLVED_SLIP = 0.02  # Such a player still makes any move this often.
-ALIKE = 0.7  # The chance that a player has the table's usual style, rather than one of their own.
-CHANGE = 0.02  # The chance that a player takes up a new style after a round.
+SOLVED = 0.25  # The prior chance that a player plays the solution.
+SOLVED_SLIP = 0.01  # Such a player still makes any move this often.
+ALIKE = 0.8  # The chance that a player has the table's usual style, rather than one of their own.
+CHANGE = 0.01  # The chance that a player takes up a new style after a round.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

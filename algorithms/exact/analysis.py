@@ -13,7 +13,7 @@ from algorithms.policies.solution import Solution
 from algorithms.trees.standings import closed_up, living, onward, payoffs
 from algorithms.trees.tree import Step
 from games import InputError
-from games.core.rounds import Standing
+from games.core.rounds import Decision, Standing
 
 SLIP = 1e-6  # Along the line asked about, every move has this chance, so that any line has an answer.
 NEVER = 0.01  # A rarer move than this is mostly what is left of the solver's early iterations.
@@ -97,6 +97,17 @@ class RoundAnalysis:
             _move(sensible[step.actor], step, chances + self.stray(step) * max(NEVER - own, 0) / stray)
         last = steps[-1] if steps else None
         return _Line(Ranges(node, last, solved), Ranges(node, last, sensible), frequencies)
+
+    def locate(self, decision: Decision) -> tuple[int, int]:
+        """Its node, and the row of its private state there."""
+        node = self.tree.follow(decision.signs)[1]
+        return node, self.tree.privates[self.tree.about[node]["menu"]].tolist().index(decision.private)
+
+    def mix(self, decision: Decision) -> np.ndarray:
+        """[actions]: the strategy alone, which needs no walk."""
+        node, row = self.locate(decision)
+        slots = self.tree.slots[self.tree.about[node]["menu"], row]
+        return self.strategy[self.tree.shape.start[node] + slots] * (slots >= 0)
 
     def frequencies(self, signs: Sequence[int]) -> list[float]:
         """How often the solution makes each of these moves, after those before it."""

@@ -24,7 +24,6 @@ AVERAGE_POWER = 4.0  # Iteration t counts t^4 in the average strategy.
 TREMBLE = 1e-4  # Each move keeps this chance, divided by t, so lines off equilibrium get answers too.
 STRAY = 1e-5  # In the average, every private state counts as reached this often, so that none goes stale.
 WARM_ITERATIONS = 20  # A warm start counts as this many iterations.
-STEADY_ITERATIONS, STEADY_REGRET = 100, 3.0  # One from a solved standing counts more, and gives way slower.
 LARGE, NEGLIGIBLE = 50_000, 1e-6  # In trees of more histories, even measuring samples unlikely branches.
 
 
@@ -65,12 +64,10 @@ class RoundSolver:
 
     def go_on_from(self, strategy: np.ndarray) -> None:
         """Takes up a stored strategy. Files hold no regrets, so their sizes are the warm start's."""
-        growth = (STEADY_ITERATIONS / self.iterations) ** (AVERAGE_POWER + 1)
-        share_out(self.tree, self.regrets, strategy, STEADY_REGRET)
-        share_out(self.tree, self.sums.flow, strategy, growth)
-        np.add(strategy, np.float32(TREMBLE / STEADY_ITERATIONS), out=self.strategy)
+        share_out(self.tree, self.regrets, strategy)
+        share_out(self.tree, self.sums.flow, strategy)
+        np.add(strategy, np.float32(TREMBLE / self.iterations), out=self.strategy)
         normalise(self.tree, self.strategy)
-        self.iterations = STEADY_ITERATIONS
 
     def iterate(self, iterations: int) -> None:
         tree, below = self.tree, self.sample_below

@@ -31,15 +31,13 @@ def _normalise(shape: Shape, weights: np.ndarray, scratch: np.ndarray) -> None:
             row[slot] = where_above(total, TINY, row[slot] / total, 1 / move.choices)
 
 
-def share_out(tree: Tree, weights: np.ndarray, strategy: np.ndarray, growth: float) -> None:
-    """Divides each private state's total weight, times `growth`, between its moves as `strategy` does."""
-    _share_out(tree.shape, weights, strategy, growth, lanes.zeros(tree.shape.deal.shape[1]))
+def share_out(tree: Tree, weights: np.ndarray, strategy: np.ndarray) -> None:
+    """Divides each private state's total weight between its moves as `strategy` does."""
+    _share_out(tree.shape, weights, strategy, lanes.zeros(tree.shape.deal.shape[1]))
 
 
 @kernel
-def _share_out(
-    shape: Shape, weights: np.ndarray, strategy: np.ndarray, growth: float, scratch: np.ndarray
-) -> None:
+def _share_out(shape: Shape, weights: np.ndarray, strategy: np.ndarray, scratch: np.ndarray) -> None:
     totals = as_lanes(scratch)
     for node in range(len(shape.situation)):
         here, start = shape.situations[shape.situation[node]], shape.start[node]
@@ -50,7 +48,7 @@ def _share_out(
         for slot, move in enumerate(moves):
             totals[move.source] += row[slot]
         for slot, move in enumerate(moves):
-            row[slot] = totals[move.source] * shares[slot] * growth
+            row[slot] = totals[move.source] * shares[slot]
 
 
 def copy_lanes(source: np.ndarray, target: np.ndarray, chosen: np.ndarray) -> None:

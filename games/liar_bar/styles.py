@@ -1,6 +1,6 @@
 """A wide family of ways to call and to play, with a prior. None is fitted to any particular player.
 
-Each comes in two sorts: crisp rules of thumb, which are all listed, and smooth leanings, which are drawn.
+There are crisp rules of thumb, which are all listed, and smooth leanings and blends, which are drawn.
 """
 
 import functools
@@ -14,7 +14,8 @@ from games.core.coaching import Styles
 from games.liar_bar.cards import DEVIL, MAX_PLAY, PLAYS, Cards
 
 SLIP = 0.01  # Even a crisp rule is broken this often.
-LEANINGS = 160  # How many smooth ways of calling there are, and how many of playing.
+LEANINGS = 128  # How many smooth ways of calling there are, and how many of playing.
+BLENDS = 64  # How many ways of playing waver between two rules and pure chance.
 LATE = (3, 7)  # After so many cards in all, a round is under way, and then late.
 
 
@@ -52,7 +53,12 @@ def styles(size: int, devil: bool) -> Styles:
     held = np.array(hands(size, devil))
     sorts = (
         [_calling_rules(held), _calling_leanings(held, rng), _calling_by_lot(held)],
-        [_playing_rules(held), _playing_leanings(held, size, rng), _playing_by_lot(held)],
+        [
+            _playing_rules(held),
+            _playing_leanings(held, size, rng),
+            _playing_blends(held, rng),
+            _playing_by_lot(held),
+        ],
     )
     calling, playing = (np.stack([way for ways in each for way in ways.chances], -1) for each in sorts)
     priors = (np.concatenate([ways.weights for ways in each]) for each in sorts)
@@ -70,7 +76,7 @@ def _calling_rules(held: np.ndarray) -> _Ways:
     signs = [size >= 2, size == 3, size == 1, emptied > 0, lateness >= 1, lateness == 2]
     signs += [real == 0, real <= 1, real + size >= 4, real + size >= 5, cards <= 2]
     usual = np.ones((len(CUES), len(held)))
-    ways = [(rate * usual, 6.0) for rate in (0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.85, 1)] + [(0 * usual, 6.0)]
+    ways = [(rate * usual, 6.0 if rate else 12.0) for rate in (0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.85, 1)]
     ways += [
         (np.where(sign, 1, rate * usual), 3 - 3 * rate) for sign in signs for rate in (0, 0.15, 0.35, 0.6)
     ]
@@ -131,14 +137,14 @@ def _playing_rules(held: np.ndarray) -> _Ways:
     for size, cards in itertools.product(sizes, (strongly**_REAL, strongly**_FAKE, blind, 1.0)):
         by_size = sum(_shares(fits * cards * (count == _SIZE)) for count in range(1, MAX_PLAY + 1))
         ways.append((_shares(by_size * size), 3.0))
-    return _Ways.of(0.45, ways)
+    return _Ways.of(0.4, ways)
 
 
 def _playing_leanings(held: np.ndarray, hand_size: int, rng: np.random.RandomState) -> _Ways:
     lying, fresh = _FAKE > 0, held.sum(-1, keepdims=True) == hand_size
     whole = np.where(lying, held[:, 1:2] == _FAKE, held[:, :1] == _REAL)  # All that one has of the kind.
     reasons = [
-        (lying, -0.5, 2.8),
+        (lying, -1.2, 2.8),
         (lying & fresh, 0.0, 1.0),
         (lying & (_REAL > 0), -1.5, 2.0),
         (_SIZE, 0.0, 1.2),
@@ -149,7 +155,16 @@ def _playing_leanings(held: np.ndarray, hand_size: int, rng: np.random.RandomSta
     logits = [
         sum(reason * rng.normal(mean, spread) for reason, mean, spread in reasons) for _ in range(LEANINGS)
     ]
-    return _Ways.of(0.5, [(_shares(_fits(held) * np.exp(each)), 1.0) for each in logits])
+    return _Ways.of(0.4, [(_shares(_fits(held) * np.exp(each)), 1.0) for each in logits])
+
+
+def _playing_blends(held: np.ndarray, rng: np.random.RandomState) -> _Ways:
+    (rules, weights), anyhow = _playing_rules(held), _shares(_fits(held))
+    pairs = rng.choice(len(rules), (BLENDS, 2), p=weights / weights.sum())
+    blends = [
+        np.stack([rules[one], rules[other], anyhow], -1) @ rng.dirichlet((2, 2, 1)) for one, other in pairs
+    ]
+    return _Ways.of(0.15, [(blend, 1.0) for blend in blends])
 
 
 def _playing_by_lot(held: np.ndarray) -> _Ways:
@@ -159,9 +174,8 @@ def _playing_by_lot(held: np.ndarray) -> _Ways:
 def _with_devil(held: np.ndarray, playing: np.ndarray, rng: np.random.RandomState) -> np.ndarray:
     """Each way of playing has its own eagerness to play the Devil, and more when it would otherwise lie."""
     eagerness = rng.uniform(0.03, 0.9, playing.shape[-1])
-    honesty = playing[
-        held.tolist().index([1, 1, 0] if held.sum(-1).max() > 1 else [1, 0, 0]), _FAKE[0] == 0
-    ].sum(0)
+    could_choose = (held[:, :2] > 0).all(-1) | (held.sum(-1).max() == 1)
+    honesty = playing[could_choose][:, _FAKE[0] == 0].sum(1).mean(0)
     devil = np.where(held[:, :1] == 0, np.maximum(eagerness, honesty), eagerness) * held[:, 2:]
     devil = np.where(held[:, :2].any(-1, keepdims=True), devil, 1)[:, None]
     return np.concatenate([playing * (1 - devil), devil], axis=1)

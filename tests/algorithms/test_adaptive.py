@@ -1,0 +1,158 @@
+"""`adaptive` reads its opponents from what is public, and wins by it."""
+
+import concurrent.futures
+import copy
+import pickle
+import random
+
+import numpy as np
+import pytest
+
+import algorithms
+import games
+from algorithms.coaching.loading import load_adviser
+from algorithms.exact.ranges import action_values, outcome_weights
+from experiments.studies import adaptive as study
+from experiments.studies.opponents import RULES, RulePlayer
+from games.core.coaching import coach_of
+from games.liar_bar.styles import styles
+from tests.games.cases import random_states
+from tests.games.positions import play
+
+DUEL = games.load("liar_bar(players=2)")
+
+
+def decisions(game, seed):
+    return [state for state in random_states(game, seed) if state.current_player() >= 0]
+
+
+@pytest.mark.parametrize(
+    "game_string",
+    [
+        "liar_bar(players=3)",
+        "liar_bar(players=3,deck=devil,opener=next)",
+        "liar_bar(players=2,roulette=off)",
+        pytest.param("liar_bar(deck=devil)", marks=pytest.mark.slow),
+    ],
+)
+def test_it_sees_no_hidden_card(game_string):
+    game, rng, changed = games.load(game_string), random.Random(0), 0
+    one, other = (algorithms.load_policy("adaptive", game) for _ in range(2))
+    for state in decisions(game, 1) + decisions(game, 2):
+        twin = state.resample_from_infostate(state.current_player(), rng.random)
+        changed += twin.history() != state.history()
+        assert one.action_probabilities(state) == other.action_probabilities(twin)
+        assert sum(one.action_probabilities(state).values()) == pytest.approx(1)
+    assert changed
+
+
+def test_copies_and_threads_answer_alike():
+    policy, states = algorithms.load_policy("adaptive", DUEL), decisions(DUEL, 3) + decisions(DUEL, 4)
+    expected = list(map(policy.action_probabilities, states))
+    for twin in (copy.deepcopy(policy), pickle.loads(pickle.dumps(policy))):
+        with concurrent.futures.ThreadPoolExecutor(4) as pool:
+            assert list(pool.map(twin.action_probabilities, states[::-1])) == expected[::-1]
+
+
+@pytest.mark.parametrize("size", [1, 5])
+@pytest.mark.parametrize("devil", [False, True])
+def test_every_style_is_a_policy(size, devil):
+    calling, playing, prior = styles(size, devil)
+    assert 0 <= calling.min() <= calling.max() < 1
+    assert playing.min() >= 0
+    np.testing.assert_allclose(playing.sum(1), 1, atol=1e-5)
+    assert prior.sum() == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize(("bot", "way"), [("random", -2), ("heuristic", -1)])
+def test_against_a_known_style_the_look_ahead_is_the_exact_best_response(bot, way):
+    game = games.load("liar_bar(players=3,roulette=off)")
+    adviser, standing = load_adviser("best", game), (1, 1, 1)
+    belief, tree = np.full(len(adviser.reader.prior), 1e-20, np.float32), adviser.solution.tree(standing)
+    belief[:-1].reshape(adviser.reader.styles.prior.shape)[way, way] = 1
+    ranges, guess, _ = adviser.reader.guess(standing, (), [None, belief, belief])
+    weights = outcome_weights(tree, ranges)
+    values = action_values(tree, ranges, guess, np.array([0, 0.5, 0.5]), weights, sample_below=0)[:6]
+    dealt = np.array([chance for _, chance in game.new_initial_state().chance_outcomes()])
+    exact = algorithms.exact_exploitability(game, algorithms.load_player(bot, game)).best_response[0]
+    assert dealt @ np.nanmax(values, -1) == pytest.approx(
+        exact, abs=1e-3
+    )  # Styles slip, and the bots do not.
+
+
+def test_shown_cards_move_the_forecast():
+    adviser, coach = load_adviser("best", DUEL), coach_of(DUEL)
+
+    def forecast(action):
+        """Seat 0 has opened with one card and been called, three times, and does so again."""
+        back_to_seat_0 = [2, 2, 1, 0, 0] if action == 1 else [2, 2, 2, 0, 0, 2, 2, 2, 0, 0]
+        state = play("liar_bar(players=2)", *back_to_seat_0 * 3, 2, 2, 1).position
+        return adviser.forecast(
+            coach.decision(state), [0, 1], adviser.reader.evidence(coach.showdowns(state))
+        )[1]
+
+    assert forecast(2) < 0.25 < 0.7 < forecast(1)
+
+
+@pytest.mark.parametrize(
+    ("name", "least"), [("cautious", 0.85), ("always calls, then from round 5 dumps and never calls", 0.75)]
+)
+def test_it_beats_habits_by_far_more_than_the_solution_does(name, least):
+    other = RulePlayer(DUEL, RULES[name]) if name in RULES else algorithms.load_player(name, DUEL)
+    adaptive, best = (
+        algorithms.play_matches(DUEL, [algorithms.load_player(spec, DUEL), other], matches=100).win_rate([0])
+        for spec in ("adaptive", "best")
+    )
+    assert adaptive.mean > max(least, best.high)
+
+
+def test_against_the_solution_it_gives_little_away():
+    """The solution values each move exactly, so a match's losses add up to the chance that was given away."""
+    policy, best = (algorithms.load_policy(spec, DUEL) for spec in ("adaptive", "best"))
+    adviser, coach, rng, lost = load_adviser("best", DUEL), coach_of(DUEL), random.Random(0), 0.0
+    for match in range(30):
+        state = DUEL.new_initial_state()
+        while not state.is_terminal():
+            if state.current_player() == match % 2:
+                mix, answer = (
+                    policy.action_probabilities(state),
+                    adviser.advise(coach.decision(state.position)).answer,
+                )
+                lost += sum(chance * answer.loss(action) for action, chance in mix.items())
+            else:
+                mix = (
+                    dict(state.chance_outcomes())
+                    if state.is_chance_node()
+                    else best.action_probabilities(state)
+                )
+            state.apply_action(rng.choices(list(mix), list(mix.values()))[0])
+    assert lost / 30 < 0.03
+
+
+@pytest.mark.slow
+def test_one_who_knows_its_beliefs_gains_from_it():
+    assert study.mind_reader(matches=3).mean > 0.05
+
+
+def test_games_without_habits_refuse_it():
+    for game_string in ("cheat", "liar_bar(chambers=3)", "kuhn_poker"):
+        with pytest.raises(games.InputError):
+            algorithms.load_policy("adaptive", games.load(game_string))
+
+
+@pytest.mark.parametrize(
+    ("bot", "history", "expected"),
+    [
+        ("honest", (2, 0), {5: 1}),
+        ("honest", (2, 0, 1), {0: 1}),
+        ("bluffer", (2, 1, 1), {0: 0.2, 6: 0.8}),
+        ("caller", (2, 3, 1), {0: 1}),
+        ("trusting", (2, 0, 6), {1: 1}),
+        ("trusting", (0, 2, 6, 2, 3), {0: 1}),
+        ("cautious", (2, 3, 1), {2: 1}),
+        ("cautious", (2, 3, 3), {0: 1}),
+    ],
+)
+def test_the_practice_bots(bot, history, expected):
+    mix = algorithms.load_policy(bot, DUEL).action_probabilities(play("liar_bar(players=2)", *history))
+    assert {action: chance for action, chance in mix.items() if chance} == pytest.approx(expected)
