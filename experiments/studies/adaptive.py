@@ -15,12 +15,14 @@ from algorithms.exact.analysis import RoundAnalysis
 from algorithms.exact.showdown import showdown_payoffs
 from algorithms.exact.strategies import keep_best, normalise
 from algorithms.exact.walk import new_sums, walk
+from algorithms.policies.player import Player
 from algorithms.support.chance import draw
 from algorithms.support.intervals import Estimate, student
 from experiments.reports.rows import show_estimate
 from experiments.studies.opponents import RULES, RulePlayer, copy_of
 from games.core.coaching import seats_of
 from games.core.rounds import Decision
+from games.liar_bar.cards import CALL, PLAYS
 
 BOTS = ("random", "heuristic", "best", "honest", "bluffer", "caller", "trusting", "cautious")
 MIXED = (("honest", "bluffer", "cautious"), ("best", "caller", "trusting"))
@@ -38,8 +40,27 @@ def tables(
     for name in only or line_ups:
         others = [players[other] for other in line_ups[name][: loaded.num_players() - 1]]
         for spec in ("best", "adaptive"):
-            score = algorithms.play_matches(loaded, [players[spec], *others], matches=matches, seed=seed)
-            print(f"{spec} against {name}: {show_estimate(score.win_rate([0]))}", flush=True)
+            print(
+                f"{spec} against {name}: {_play(loaded, [players[spec], *others], matches, seed)}", flush=True
+            )
+
+
+def _play(game: pyspiel.Game, line_up: list[Player], matches: int, seed: int) -> str:
+    """The first player's win rate, and how it played."""
+    plays, calls = [], []
+
+    def watch(sitting: Sequence[int], actions: list[int], returns: list[float]) -> None:
+        state = game.new_initial_state()
+        for action in actions:
+            if state.current_player() == sitting.index(0) and len(legal := state.legal_actions()) > 1:
+                calls.extend([action == CALL] * (CALL in legal))
+                plays.extend([(PLAYS[action].fake > 0, PLAYS[action].size)] * (action != CALL))
+            state.apply_action(action)
+
+    score = algorithms.play_matches(game, line_up, matches=matches, seed=seed, record=watch)
+    lies, size = np.mean(plays, 0)
+    conduct = f"lies in {lies:.0%} of plays, of {size:.1f} cards, and calls {np.mean(calls):.0%}"
+    return f"{show_estimate(score.win_rate([0]))}; {conduct}"
 
 
 def mind_reader(*, matches: int = 40, game: str = "liar_bar(players=2)", seed: int = 1) -> Estimate:
@@ -70,7 +91,7 @@ def mind_reader(*, matches: int = 40, game: str = "liar_bar(players=2)", seed: i
 
 
 def _respond(adaptive: Adaptive, state: pyspiel.State, hero: int) -> tuple[RoundAnalysis, float]:
-    """The round with the hero's best response as its strategy, and what that gains over the solution's value."""
+    """The round with the hero's best response as its strategy, and its gain over the solution's value."""
     opener, standing = adaptive.coach.standing(state.position)
     analysis, seats = RoundAnalysis(adaptive.adviser.solution, standing), seats_of(opener, standing)
     tree, own, evidence = analysis.tree, seats.index(hero), adaptive.evidence(state)

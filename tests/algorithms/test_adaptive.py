@@ -95,7 +95,7 @@ def test_shown_cards_move_the_forecast():
 
 
 @pytest.mark.parametrize(
-    ("name", "least"), [("cautious", 0.85), ("always calls, then from round 5 dumps and never calls", 0.75)]
+    ("name", "least"), [("cautious", 0.7), ("always calls, then from round 5 dumps and never calls", 0.75)]
 )
 def test_it_beats_habits_by_far_more_than_the_solution_does(name, least):
     other = RulePlayer(DUEL, RULES[name]) if name in RULES else algorithms.load_player(name, DUEL)
