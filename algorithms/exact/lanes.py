@@ -130,6 +130,14 @@ def largest(typing_context: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def total(typing_context: Any, lanes: Any) -> Any:
+    def build(builder: Any, vector: Any) -> Any:
+        return builder.extract_element(_across(builder, vector, builder.fadd), ir.IntType(32)(0))
+
+    return types.float32(lanes), _lanewise(build)
+
+
+@intrinsic
 def average(typing_context: Any, lanes: Any) -> Any:
     def build(builder: Any, vector: Any) -> Any:
         return builder.fmul(_across(builder, vector, builder.fadd), _VECTOR([1 / LANES] * LANES))

@@ -123,13 +123,17 @@ class Chain:
     @functools.cached_property
     def visits(self) -> dict[Standing, float]:
         """Roughly how often a match comes to each standing: going by the model's guess at the odds."""
+        return self.visits_by(self.rough_odds)
+
+    def visits_by(self, odds: Mapping[Standing, np.ndarray]) -> dict[Standing, float]:
+        """How often a match comes to each standing, if rounds end by these [outcomes] odds."""
         visits, arriving = dict.fromkeys(self.standings, 1e-12), {self.start: 1.0}
         for _ in range(min(self.model.max_rounds, 100)):
             leaving, arriving = arriving, {}
             for standing, chance in leaving.items():
                 visits[standing] += chance
                 for link in self.links[standing]:
-                    onward = chance * link.probability * self.rough_odds[standing][link.outcome]
+                    onward = chance * link.probability * odds[standing][link.outcome]
                     arriving[link.target] = arriving.get(link.target, 0.0) + onward
         return visits
 

@@ -40,6 +40,8 @@ def shape(thing):
         return {"parameters": parameters(thing)}
     if not inspect.isclass(thing) or issubclass(thing, Exception):
         return {}
+    if thing.__module__.endswith(".rules") and not thing.__module__.startswith("games.core"):
+        return {}  # A particular game's rules are inside the project.
     ours = [each for each in thing.__mro__ if each.__module__.startswith(("games", "algorithms"))]
     names = {name for each in ours for name in vars(each) if not name.startswith("_")}
     made_here = dataclasses.is_dataclass(thing) or any({"__init__", "_fields"} & set(vars(c)) for c in ours)
