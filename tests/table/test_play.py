@@ -47,16 +47,19 @@ def test_the_trainer_gives_a_verdict_after_each_move(command, monkeypatch):
 
 
 FLAKY = """
-calls = []
+import pyspiel
+
+class Flaky(pyspiel.Bot):
+    tried = False
+
+    def step(self, state):
+        if not Flaky.tried:
+            Flaky.tried = True
+            raise RuntimeError("not ready")
+        return state.legal_actions()[0]
 
 def make(game):
-    return agent
-
-def agent(state):
-    calls.append(state)
-    if len(calls) == 1:
-        raise RuntimeError("not ready")
-    return {state.legal_actions()[0]: 1.0}
+    return Flaky()
 """
 
 

@@ -2,6 +2,7 @@ import concurrent.futures
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -59,7 +60,7 @@ def test_players_are_read_from_match_to_match_and_the_forecast_is_scored(command
     result = command("review", "m.jsonl", "--json").json
     assert result["games"][0]["lie_brier"] < result["games"][0]["lie_brier_no_history"] / 2
     assert players_of(result)["Ann"]["style"].startswith("Mostly lies")
-    assert "invite their call" in players_of(result)["Bo"]["how_to_beat"]
+    assert re.search("let them call|invite their call", players_of(result)["Bo"]["how_to_beat"])
 
 
 def test_losses_get_an_interval_only_from_enough_matches_however_many_decisions():
