@@ -8,14 +8,15 @@ Examples:
 """
 
 from experiments.commands.cli import Command, Given
-from experiments.jobs.job import SETTING_GROUPS, RunOptions, make_job
+from experiments.jobs.job import SETTING_GROUPS, RunOptions
+from experiments.jobs.resuming import job_for
 from experiments.jobs.summary import summarise
 
 COMMAND = Command(__doc__, {"Flags": [RunOptions], **SETTING_GROUPS})
 
 
 def run(given: Given) -> None:
-    job = make_job(given)
+    job = job_for(given)
     from experiments.jobs.runner import run_job  # JAX loads only once the flags are known to be good.
 
     print(summarise(run_job(job, show_progress=True)))

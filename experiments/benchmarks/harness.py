@@ -5,7 +5,6 @@ import contextlib
 import dataclasses
 import multiprocessing
 import os
-import resource
 import sys
 import tempfile
 import time
@@ -27,6 +26,12 @@ class Stopwatch:
 
 
 def peak_megabytes() -> int:
+    if sys.platform == "win32":
+        import psutil
+
+        return round(psutil.Process().memory_info().peak_wset / 1e6)
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return round(peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
 

@@ -8,7 +8,8 @@ import platform
 from typing import Any
 
 from algorithms.support.storage import FORMAT_VERSION, check_version, write_text
-from experiments.jobs.identity import Identity, differences
+from experiments.jobs.identity import differences
+from experiments.jobs.job import Job
 from games import InputError
 
 Results = dict[str, Any]
@@ -46,28 +47,36 @@ class ResultsFolder:
             results = json.loads(path.read_bytes())
             check_version(path, results)
             whole = not results["finished"] or results.keys() >= _PARTS_ONCE_FINISHED
-            if results["content"] == "run" and isinstance(results["settings"]["algorithms"], dict) and whole:
+            if (
+                results["content"] == "run"
+                and whole
+                and all(map(dict.keys, results["settings"]["algorithms"].values()))
+            ):
                 return results
         except InputError:
             raise
-        except (KeyError, TypeError, ValueError):
+        except (AttributeError, KeyError, TypeError, ValueError):
             pass
         raise InputError(f"{path} is damaged, or is not from a run of this project. Choose another --out.")
 
     def write(self, results: Results) -> None:
         write_text(self.path / "results.json", json.dumps(results, indent=1) + "\n")
 
-    def claim(self, settings: Identity, defaults: Identity) -> Results:
+    def holds_work(self, results: Results) -> bool:
+        return results["finished"] or any(self.path.glob("*/*.npz"))
+
+    def claim(self, job: Job) -> Results:
         """The results so far, if the folder is unused or has these settings. Hold its lock first."""
-        results = self.read()
-        if results and (results["finished"] or any(self.path.glob("*/*.npz"))):
-            if difference := next(differences(results["settings"], settings, defaults), None):
+        results, settings = self.read(), job.identity()
+        if results and self.holds_work(results):
+            if difference := next(differences(results["settings"], settings, job.defaults()), None):
                 raise InputError(f"{self.path} holds a run with {difference}. Choose another --out.")
         elif not results and any(self.path.glob("[!.]*")):
             raise InputError(f"{self.path} has other files in it. Choose a new or empty --out.")
         else:  # A run that stopped before it saved anything gives way.
             header = {"format_version": FORMAT_VERSION, "content": "run", "finished": False}
-            self.write(results := header | {"settings": settings, "versions": versions()})
+            about = {"name": job.name, "command": job.command, "settings": settings, "versions": versions()}
+            self.write(results := header | about)
         for pattern in (".*.partial", "policies/.*.partial", "checkpoints/.*.partial"):
             for left_by_a_kill in self.path.glob(pattern):
                 left_by_a_kill.unlink()

@@ -3,12 +3,17 @@
 import hashlib
 import json
 import pathlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-Identity = dict[str, Any]  # The run's options, `policy_files`, and under `algorithms` each one's settings.
+Identity = dict[str, Any]  # The run's options, fingerprints, and under `algorithms` each one's settings.
 
 POLICY_SETTINGS = ("opponents", "start_from")  # Those that hold policy specs.
+
+_FINGERPRINTS = {
+    "policy_files": "other contents in the policy files that it names",
+    "best": "another `best`, which has changed since",
+}
 
 
 def fingerprint(path: pathlib.Path) -> str:
@@ -18,30 +23,36 @@ def fingerprint(path: pathlib.Path) -> str:
 def _changed(identity: Identity, defaults: Identity) -> Identity:
     """Without what is at its default. A run from before a setting existed had that."""
     return {
-        name: _changed(value, defaults[name]) if isinstance(value, dict) else value
+        name: _changed(value, defaults.get(name, {})) if isinstance(value, dict) else value
         for name, value in identity.items()
-        if value != defaults[name]
+        if name not in defaults or value != defaults[name]
     }
 
 
-def digest(identity: Identity, defaults: Identity) -> str:
-    return hashlib.sha256(json.dumps(_changed(identity, defaults), sort_keys=True).encode()).hexdigest()[:8]
+def name_of(game: str, algorithms: Iterable[str], identity: Identity, defaults: Identity) -> str:
+    text = json.dumps(_changed(identity, defaults), sort_keys=True)
+    return "-".join([game, *algorithms, hashlib.sha256(text.encode()).hexdigest()[:8]])
+
+
+def _flat(identity: Identity) -> dict[tuple[str, str], Any]:
+    """By (algorithm, setting). The run's own have no algorithm."""
+    parts = {"": identity | {"algorithms": sorted(identity["algorithms"])}} | identity["algorithms"]
+    return {(part, name): value for part, settings in parts.items() for name, value in settings.items()}
 
 
 def differences(old: Identity, new: Identity, defaults: Identity) -> Iterator[str]:
     """How a stored run differs from the one asked for, in words that follow "a run with"."""
-    for name in old.keys() - new.keys():
-        yield f"the setting {name}, which is from a newer release"
-    for name, value in new.items():
-        before: Any = old.get(name, defaults[name])
-        if name == "algorithms" and before.keys() == value.keys():
-            for algorithm, settings in value.items():
-                yield from differences(before[algorithm], settings, defaults[name][algorithm])
-        elif before != value and name == "policy_files":
-            yield "other contents in the policy files that it names"
-        elif before != value:
+    # The first release kept no fingerprint of `best`, and listed the others in the order of the algorithms.
+    stored, asked = _flat(defaults) | {("", "best"): new["best"]} | _flat(old), _flat(new)
+    for key, value in asked.items():
+        before, name = stored[key], key[1]
+        if name in _FINGERPRINTS and sorted(before) != sorted(value):
+            yield _FINGERPRINTS[name]
+        elif name not in _FINGERPRINTS and before != value:
             yield f"{name} {_show(before)}, not {_show(value)}"
+    for _, name in stored.keys() - asked.keys():
+        yield f"the setting {name}, which is from a newer release"
 
 
 def _show(value: Any) -> str:
-    return (",".join(map(str, value)) if isinstance(value, dict | list) else str(value)) or "empty"
+    return (",".join(map(str, value)) if isinstance(value, list) else str(value)) or "empty"

@@ -3,7 +3,7 @@
 import dataclasses
 import json
 import pathlib
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pyspiel
@@ -12,14 +12,17 @@ import games
 from algorithms.catalogue import ALGORITHMS
 from algorithms.cfr.settings import CfrSettings
 from algorithms.exact.settings import SolveSettings
-from algorithms.learning.settings import DdqnSettings, LearnerSettings, MmdSettings, NfspSettings
-from algorithms.policies.spec_text import file_of
+from algorithms.learning.settings import SELF, DdqnSettings, LearnerSettings, MmdSettings, NfspSettings
+from algorithms.policies.spec_text import file_of, split_greedy
+from algorithms.policies.user_code import source_of
 from algorithms.support.settings import Settings, setting
 from experiments.commands import cli
 from experiments.commands.game_flag import load_game
-from experiments.jobs.identity import POLICY_SETTINGS, Identity, digest, fingerprint
+from experiments.jobs import first_presets
+from experiments.jobs.identity import POLICY_SETTINGS, Identity, fingerprint, name_of
 from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, QUICK_OPTIONS, Profile
 from games import InputError
+from games.core.loading import unwrapped
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -68,6 +71,7 @@ SETTING_GROUPS: dict[str, list[type[Settings]]] = {
 class Job:
     options: RunOptions
     settings: dict[str, Settings]  # By algorithm.
+    command: cli.Given = dataclasses.field(default_factory=dict)  # The flags that were typed.
 
     @property
     def game(self) -> pyspiel.Game:
@@ -80,29 +84,43 @@ class Job:
     @property
     def policy_specs(self) -> list[str]:
         """Those that the settings name."""
-        values = [getattr(each, name, "") for each in self.settings.values() for name in POLICY_SETTINGS]
+        ordered = [self.settings[name] for name in sorted(self.settings)]
+        values = [getattr(each, name, "") for each in ordered for name in POLICY_SETTINGS]
         return [spec for value in values for spec in ([value] if isinstance(value, str) else value) if spec]
 
+    @property
+    def best(self) -> list[str]:
+        """The fingerprint of the game's shipped policy, if it has one."""
+        path = games.has_kit(game := unwrapped(self.game)) and games.kit(game).best
+        return [fingerprint(path)] if path else []
+
     def identity(self) -> Identity:
-        """All that decides the results, as JSON would give it back."""
+        """All that decides the training, as JSON would give it back."""
         options = {
             name: value
             for name, value in vars(self.options).items()
             if name not in ("out", "algorithm", "preset")
         }
-        algorithms = {name: vars(each) for name, each in self.settings.items()}
-        files = [fingerprint(path) for path in map(file_of, self.policy_specs) if path and path.is_file()]
-        return json.loads(json.dumps(options | {"algorithms": algorithms, "policy_files": files}))
+        specs, algorithms = self.policy_specs, {name: vars(each) for name, each in self.settings.items()}
+        paths = [source_of(spec) or file_of(spec, self.game) for spec in specs if spec != SELF]
+        fingerprints = {
+            "policy_files": [fingerprint(path) for path in paths if path and path.is_file()],
+            "best": self.best if any(split_greedy(spec)[1].strip() == "best" for spec in specs) else [],
+        }
+        return json.loads(json.dumps(options | {"algorithms": algorithms} | fingerprints))
 
     def defaults(self) -> Identity:
-        """The identity with nothing set."""
-        return Job(RunOptions(), {name: type(each)() for name, each in self.settings.items()}).identity()
+        """The identity with nothing set. A setting keeps its first default here, so that names last."""
+        today = Job(RunOptions(), {name: type(each)() for name, each in self.settings.items()}).identity()
+        algorithms = {name: each | first_presets.defaults(name) for name, each in today["algorithms"].items()}
+        return today | first_presets.option_defaults() | {"algorithms": algorithms}
 
     @property
     def name(self) -> str:
         """Different for any two jobs with different settings."""
-        parts = self.game.get_type().short_name, *self.settings, digest(self.identity(), self.defaults())
-        return "-".join(parts)
+        return name_of(
+            self.game.get_type().short_name, sorted(self.settings), self.identity(), self.defaults()
+        )
 
     @property
     def folder(self) -> pathlib.Path:
@@ -136,16 +154,34 @@ def check_used(given: cli.Given, used: Sequence[type[Settings]], by: str) -> Non
         raise InputError(f"--{min(unused)} is not a setting of {by}.")
 
 
-def make_job(given: cli.Given) -> Job:
+def command_of(given: cli.Given) -> cli.Given:
+    """The flags, without `out` and without what differs only in spelling or order."""
     asked = cli.build(RunOptions, given)
-    game = load_game(asked.game)
-    profile = profile_of(game)
-    options = cli.build(RunOptions, given, QUICK_OPTIONS if asked.preset == "quick" else profile.options)
-    usual = tuple(profile.paper) if options.preset == "paper" and profile.paper else profile.algorithms
-    names = tuple(dict.fromkeys(options.algorithm or usual))
-    check_used(given, [RunOptions, *(ALGORITHMS[name].settings for name in names)], " or ".join(names))
-    settings = {
-        name: cli.build(ALGORITHMS[name].settings, given, preset_settings(game, name, options.preset))
-        for name in names
+    return {name: text.strip() for name, text in given.items() if name != "out"} | {
+        "game": games.short_string(load_game(asked.game)),
+        "algorithm": ",".join(sorted(set(asked.algorithm))),
+        "preset": asked.preset,
     }
-    return Job(dataclasses.replace(options, game=games.short_string(game), algorithm=names), settings)
+
+
+def fill_in(
+    given: cli.Given,
+    usual: Sequence[str],
+    options: Mapping[str, Any],
+    settings: Callable[[str], Mapping[str, Any]],
+) -> Job:
+    """These flags' job. The `usual` algorithms, `options` and each one's `settings` supply the rest."""
+    command, asked = command_of(given), cli.build(RunOptions, given, options)
+    names = tuple(dict.fromkeys(asked.algorithm or usual))
+    check_used(given, [RunOptions, *(ALGORITHMS[name].settings for name in names)], " or ".join(names))
+    built = {name: cli.build(ALGORITHMS[name].settings, given, settings(name)) for name in names}
+    return Job(dataclasses.replace(asked, game=command["game"], algorithm=names), built, command)
+
+
+def make_job(given: cli.Given) -> Job:
+    """By today's presets."""
+    asked = cli.build(RunOptions, given)
+    profile = profile_of(game := load_game(asked.game))
+    usual = tuple(profile.paper) if asked.preset == "paper" and profile.paper else profile.algorithms
+    options = QUICK_OPTIONS if asked.preset == "quick" else profile.options
+    return fill_in(given, usual, options, lambda name: preset_settings(game, name, asked.preset))

@@ -6,13 +6,31 @@ import pkgutil
 import games
 from algorithms.catalogue import make_trainer
 from algorithms.policies.files import read_policy, write_policy
+from algorithms.support.progress import tell
 from experiments.files.outputs import locked
 from experiments.jobs.assessment import Assessor
 from experiments.jobs.folder import Results, ResultsFolder
+from experiments.jobs.identity import name_of
 from experiments.jobs.job import Job
 from experiments.jobs.report import write_report
 from experiments.jobs.training import train
 from experiments.reports.rows import write_csv
+
+
+def _run_name(job: Job, results: Results) -> str:
+    """What the folder's checkpoints carry. The first release kept it only there, and in the order typed."""
+    stored, game = results["settings"], job.game.get_type().short_name
+    return results.get("name") or name_of(game, stored["algorithms"], stored, job.defaults())
+
+
+def _point_out_best(job: Job, results: Results) -> None:
+    """Where it is not reason enough to refuse the folder."""
+    if results.get("best", job.best) != job.best:
+        tell(
+            "note: `best` has changed since this run was measured against it. A new --out measures it again."
+        )
+    elif job.identity()["best"] and "best" not in results["settings"]:
+        tell("note: this run does not say which `best` it began with, so a change in that would go unseen.")
 
 
 def run_job(job: Job, *, show_progress: bool = False) -> Results:
@@ -24,7 +42,8 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
     }
     assessor = Assessor(job)
     with locked(folder.path):
-        results = folder.claim(job.identity(), job.defaults())
+        results = folder.claim(job)
+        _point_out_best(job, results)
         if results["finished"]:
             return results
         results |= {"game": games.short_string(game), "training": results.get("training", {})}
@@ -37,7 +56,7 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
                 trainer,
                 folder.checkpoint(name),
                 game=str(game),
-                run=job.name,
+                run=_run_name(job, results),
                 measure=functools.partial(assessor.curve_point, name),
                 curve_points=options.curve_points,
                 show_progress=show_progress,
@@ -54,7 +73,7 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
 
         # What is evaluated is what was saved.
         players = {name: read_policy(folder.policy(name), game) for name in job.settings}
-        results |= assessor.final(players, show_progress=show_progress)
+        results |= assessor.final(players, show_progress=show_progress) | {"best": job.best}
         study = pkgutil.resolve_name(job.profile.study) if job.profile.study else None
         results["study"], sections = study(job, players, results) if study else ({}, [])
         histories = {name: each["history"] for name, each in results["training"].items()}

@@ -6,12 +6,13 @@ import tempfile
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from algorithms.policies.spec_text import file_of, split_greedy
+from algorithms.policies.spec_text import CODE, file_of, split_greedy
+from algorithms.policies.user_code import file_named, source_of, split_spec
 from algorithms.support.cache import keep_compiled_code
 from algorithms.support.storage import replacing
 from experiments.commands.cli import Given, split_list
 from experiments.jobs.identity import POLICY_SETTINGS
-from experiments.jobs.job import make_job
+from experiments.jobs.resuming import job_for
 from games import InputError
 
 Files = dict[str, bytes]  # By path within a run's folder.
@@ -34,13 +35,29 @@ def run_here(cell: Cell) -> None:
     keep_compiled_code()
     from experiments.jobs.runner import run_job
 
-    run_job(make_job(cell.flags))
+    run_job(job_for(cell.flags))
 
 
 def pack(cell: Cell) -> tuple[Given, Files]:
-    """A cell's flags, and the policy files that they name, for a worker with a disk of its own."""
-    paths = {split_greedy(spec)[1]: file_of(spec) for spec in make_job(cell.flags).policy_specs}
-    return cell.flags, {spec: path.read_bytes() for spec, path in paths.items() if path}
+    """A cell's flags, and the files that they name, for a worker with a disk of its own."""
+    job = job_for(cell.flags)
+    paths = {
+        _file_in(spec): source_of(spec) if file_named(spec) else file_of(spec, job.game)
+        for spec in job.policy_specs
+    }
+    return cell.flags, {typed: path.read_bytes() for typed, path in paths.items() if path}
+
+
+def _file_in(spec: str) -> str:
+    """The part of a spec that may be a file."""
+    return file_named(spec) or split_greedy(spec)[1]
+
+
+def _moved(spec: str, copies: Mapping[str, pathlib.Path]) -> str:
+    if not (copy := copies.get(_file_in(spec))):
+        return spec
+    greedy, rest = split_greedy(spec)
+    return f"{greedy}{CODE}{copy}:{split_spec(rest)[1]}" if file_named(spec) else f"{greedy}{copy}"
 
 
 def run_elsewhere(flags: Given, inputs: Files) -> Files:
@@ -51,9 +68,7 @@ def run_elsewhere(flags: Given, inputs: Files) -> Files:
         for original, copy in copies.items():
             copy.write_bytes(inputs[original])
         moved = {
-            name: ",".join(
-                f"{greedy}{copies.get(rest, rest)}" for greedy, rest in map(split_greedy, split_list(text))
-            )
+            name: ",".join(_moved(spec, copies) for spec in split_list(text))
             for name, text in flags.items()
             if name in POLICY_SETTINGS
         }

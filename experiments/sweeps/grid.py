@@ -15,7 +15,7 @@ from algorithms.support.settings import Settings, setting
 from algorithms.support.threads import thread_count
 from experiments.commands.cli import Given
 from experiments.jobs.folder import Results, ResultsFolder
-from experiments.jobs.job import make_job
+from experiments.jobs.resuming import Runs, job_for
 from experiments.sweeps import workers
 from experiments.sweeps.cells import Cell
 from games import InputError
@@ -35,9 +35,11 @@ class Outcome(NamedTuple):
     error: str | None = None
 
 
-def make_cell(out: pathlib.Path, labels: Mapping[str, str], flags: Given) -> Cell:
+def make_cell(
+    out: pathlib.Path, labels: Mapping[str, str], flags: Given, earlier: Runs | None = None
+) -> Cell:
     """A cell's folder is named by its settings, so a wider grid finds the cells of an earlier one."""
-    return Cell(labels, flags | {"out": str(out / "cells" / make_job(flags).name)})
+    return Cell(labels, flags | {"out": str(job_for(flags, earlier or Runs(out / "cells")).folder)})
 
 
 def make_grid(
@@ -46,11 +48,16 @@ def make_grid(
     if (count := math.prod(map(len, (seeds, *varied.values())))) > MAX_CELLS:
         raise InputError(f"The grid has {count:,} cells; the limit is {MAX_CELLS:,}.")
     points = [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
-    jobs = [make_job(fixed | point) for point in points]
+    earlier = Runs(out / "cells")
+    jobs = [job_for(fixed | point | {"seed": str(seeds[0])}, earlier) for point in points]
     for game, spec in dict.fromkeys((job.options.game, spec) for job in jobs for spec in job.policy_specs):
         if spec != SELF:
             algorithms.load_player(spec, games.load(game))  # A misspelt policy is refused before any work.
-    return [make_cell(out, point, fixed | point | {"seed": str(seed)}) for seed in seeds for point in points]
+    return [
+        make_cell(out, point, fixed | point | {"seed": str(seed)}, earlier)
+        for seed in seeds
+        for point in points
+    ]
 
 
 def _finished(cell: Cell) -> Results | None:

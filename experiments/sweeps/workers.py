@@ -2,13 +2,18 @@
 
 import collections
 import contextlib
+import importlib.util
 import multiprocessing
 import multiprocessing.connection
 import os
 import threading
+import traceback
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from algorithms.policies.user_code import comes_from_user
+from algorithms.support.progress import tell
+from experiments.commands.cli import Given
 from experiments.sweeps import cells
 from experiments.sweeps.cells import Cell
 from games import InputError
@@ -16,8 +21,18 @@ from games import InputError
 Ended = Iterator[tuple[Cell, str | None]]
 
 
+class _UsersError(Exception):
+    """Its message is a traceback."""
+
+
 def _describe(error: BaseException) -> str:
     text = " ".join(str(error).split())
+    if isinstance(error, _UsersError):
+        tell(str(error))
+        return str(error).splitlines()[-1]
+    if comes_from_user(error):
+        tell("".join(traceback.format_exception(error)).rstrip())
+        return f"{type(error).__name__}: {text}"
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}."
     return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"
@@ -62,6 +77,16 @@ def run_locally(todo: Sequence[Cell], workers: int) -> Ended:
             process.join()
 
 
+def _work_elsewhere(flags: Given, inputs: cells.Files) -> cells.Files:
+    """Only the worker knows which code is the user's, so it sends that code's traceback as text."""
+    try:
+        return cells.run_elsewhere(flags, inputs)
+    except Exception as error:
+        if comes_from_user(error):
+            raise _UsersError("".join(traceback.format_exception(error)).rstrip()) from None
+        raise
+
+
 def run_on_cluster(todo: Sequence[Cell], address: str) -> Ended:
     """Dask hands a dead worker's cell to another, which starts it again."""
     try:
@@ -75,7 +100,15 @@ def run_on_cluster(todo: Sequence[Cell], address: str) -> Ended:
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {_describe(error)}") from None
     with client:
-        futures = {client.submit(cells.run_elsewhere, *cells.pack(cell), pure=False): cell for cell in todo}
+        try:  # It unpickles each task, and without the package fails them all with advice about versions.
+            client.run_on_scheduler(importlib.util.find_spec, _work_elsewhere.__module__)
+        except ModuleNotFoundError:
+            raise InputError(
+                f"The scheduler at {address} needs bluffing-games too. Install it there."
+            ) from None
+        if not client.nthreads():
+            tell(f"The scheduler at {address} has no workers. Waiting for one to join; Ctrl-C stops.")
+        futures = {client.submit(_work_elsewhere, *cells.pack(cell), pure=False): cell for cell in todo}
         for future in distributed.as_completed(list(futures), loop=client.loop):
             cell = futures.pop(future)
             try:

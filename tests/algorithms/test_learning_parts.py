@@ -6,7 +6,7 @@ import scipy.stats
 
 import games
 from algorithms.learning import buffers, losses, transitions
-from algorithms.learning.mmd import advantages
+from algorithms.learning.mmd import advantages, magnet_at
 from algorithms.learning.settings import LearnerSettings
 from algorithms.learning.tables import Outcome, Tables
 from algorithms.policies.policy import sample
@@ -112,3 +112,8 @@ def test_stored_rewards_add_up_to_each_seat_s_shaped_return():
             )
             seen |= {round(float(total), 1) for total in stored}
     assert seen == {1.2, 1.0, -0.2, -0.4}
+
+
+def test_the_magnet_falls_gradually_even_to_zero():
+    assert [magnet_at(progress, 0.4, 0.1) for progress in (0, 0.5, 1)] == pytest.approx([0.4, 0.2, 0.1])
+    assert [magnet_at(progress, 0.4, 0) for progress in (0, 0.25, 1)] == pytest.approx([0.4, 0.3, 0])

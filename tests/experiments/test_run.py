@@ -64,7 +64,9 @@ def test_a_run_writes_its_folder(command, tmp_path):
     assert {("cfr", "random"), ("greedy:cfr", "nfsp")} <= {
         tuple(row["players"]) for row in results["match_ups"]
     }
-    assert all(row["interval"][0] < row["win_rate"] < row["interval"][1] for row in results["match_ups"])
+    exact = algorithms.exact_returns(games.load(GAME), ["here/policies/cfr.npz", "random"])[0]
+    (played,) = (row for row in results["match_ups"] if row["players"] == ["cfr", "random"])
+    assert played["interval"][0] < exact < played["interval"][1] < played["interval"][0] + 0.1
     assert (
         results["exploitability"]["cfr"]["exploitability"]
         < results["exploitability"]["greedy:cfr"]["exploitability"]

@@ -14,7 +14,7 @@ LONGEST_MOVE = 200
 
 _THINKING = re.compile(r"\A.*</(?:think|thinking|reasoning)>|<(?:think|thinking|reasoning)>.*\Z", re.I | re.S)
 _LABELLED = re.compile(
-    r"""\b(?:move|answer|action|decision|choice)["'*_`]{0,3}\ {0,3}(?:is\b:?|[:=])[\s*_`]{0,20}
+    r"""\b(?:move|answer|action|decision|choice)["'*_`]{0,3}\ {0,3}(?:(?P<is>is\b(?!:))|(?:is)?[:=])[\s*_`]{0,20}
         (?P<said>\[[^\]]*\]|"[^"\n]*"|[^\n]*)
       | <(?:move|answer|action)>\s{0,20}(?P<tagged>[^<]*)
       | \\boxed\{(?:\\text\w*\{)?(?P<boxed>[^}]*)""",
@@ -24,13 +24,18 @@ _STRESSED = re.compile(r"\*\*([^*]+)\*\*|`([^`]+)`|\"([^\"]+)\"")
 _DOUBT = re.compile(r"\b(?:not|never|cannot|if|unless|or|instead|rather|than|avoid)\b|n['’]t\b|\?", re.I)
 _LEAD_IN = re.compile(
     r"^.*\b(?:play(?:ing)?|bid(?:ding)?|raise(?: it| the bid)?(?: to)?|choose(?: to)?|go with|put down|say|"
-    r"I(?:['’]ll| will| shall| must| am going to|['’]m going to| should)?)\b:?",
+    r"I(?:['’]ll| will| shall| must| am going to|['’]m going to|['’]m| should)?|therefore|thus|so)\b:?",
     re.I,
 )
 _AFTERWORD = re.compile(
     r"\s*(?:\(|\s[-–—]\s|—|\b(?:because|since|as|face[- ]down|claiming|and claim)\b).*", re.I
 )
-_SECOND_THOUGHTS = re.compile(r"\b(?:actually|wait|but|however|instead|better|rather|no|so)\b", re.I)
+_SECOND_THOUGHTS = re.compile(
+    r"\b(?:actually|wait|but|however|instead|better|rather|no|so|I\S* (?:will )?(?:play|bid|raise|call))\b",
+    re.I,
+)
+_ARTICLE = re.compile(r"^\W*(?:a|an|my|the) (?=[A-Za-z]{3})")  # Or `a King` would be an Ace and a King.
+_ACCEPT = re.compile(r"\W*accept\W+(?:it|that|th(?:e|is) (?:claim|play))\W*$", re.I)
 _CALL = re.compile(
     r"^\W*(?:call|challenge)(?:ing)?\W+(?:(?:it|that|this|the|your|their|a|last|play|bid|claim)\W+)*"
     r"(?:(?P<exact>exact)|liar|lie|bluff)?\W*$",
@@ -42,6 +47,22 @@ def _sentences(line: str) -> list[str]:
     return [each for each in re.split(r"(?<=[.!?;])\s+", line) if re.search(r"\w", each)]
 
 
+def _in_prose(label: re.Match[str]) -> bool:
+    """Whether it is only part of a sentence, as in "the safe move is to call"."""
+    before = re.findall(r"\w+", label.string[: label.start()].rpartition("\n")[2])
+    return label["said"] is not None and '"' not in label[0] and bool(label["is"] or len(before) > 2)
+
+
+def _labelled(text: str) -> tuple[str, bool, str]:
+    """What stands after the label that counts, whether that label is `_in_prose`, and the rest of the text."""
+    if not (found := list(_LABELLED.finditer(text))):
+        return "", True, text
+    last = next((each for each in reversed(found) if not _in_prose(each)), found[-1])
+    if _SECOND_THOUGHTS.search(text, last.end(), found[-1].end()):
+        last = found[-1]
+    return last["said"] or last["tagged"] or last["boxed"] or "", _in_prose(last), text[last.end() :]
+
+
 def _answers(reply: str) -> Iterator[str]:
     """Where the answer may stand, the likeliest first."""
     text = _THINKING.sub("", reply)[-LONGEST_READ:]
@@ -50,37 +71,35 @@ def _answers(reply: str) -> Iterator[str]:
     ]
     if not lines:
         raise InputError("The reply has no move in it.")
-    labelled = list(_LABELLED.finditer(text))
-    # In prose, "the safe move is ..." may come before the answer. A label that begins its line is the answer.
-    if labelled and (last := labelled[-1]):
-        said = next(filter(None, last.groups()), "")
-        before = text[: last.start()].rpartition("\n")[2]
-        in_prose = last["said"] is not None and len(re.findall(r"\w+", before)) > 2 and '"' not in last[0]
-        if not in_prose or not re.search(r"\w", text[last.end() :]):
-            if len(sentences := _sentences(said)) > 1 and in_prose:
-                yield sentences[-1]
-            yield from (said, *sentences[:1])
-            return
+    said, in_prose, after = _labelled(text)
+    if not in_prose:
+        yield from (said, *_sentences(said)[:1])
+        return
+    if said and not re.search(r"\w", after) and len(_sentences(said)) == 1:
+        yield said
     yield lines[-1]
-    if not _DOUBT.search(sentence := _sentences(lines[-1])[-1]):
-        yield sentence
-        if len(stressed := _STRESSED.findall(sentence)) == 1:
+    first, *rest = sentences = [each for line in lines for each in _sentences(line)]
+    if not _DOUBT.search(sentences[-1]):
+        yield sentences[-1]
+        if len(stressed := _STRESSED.findall(sentences[-1])) == 1:
             yield "".join(stressed[0])
-    # A move may also stand first, with its reason after it, unless that reason goes on to another move.
-    first, *rest = (each for line in lines for each in _sentences(line))
-    if rest and len(first.split()) <= 6 and not _SECOND_THOUGHTS.search(" ".join(rest)):
+    # A move may also come before its reason, unless what follows goes on to another move.
+    if said:
+        first, *rest = _sentences(f"{said}. {after}") or [""]
+    if rest and not _SECOND_THOUGHTS.search(" ".join(rest)) and len(rest[-1].split()) > 3:
         yield first
 
 
 def _wordings(answer: str) -> Iterator[str]:
     """The answer, and then without the words that people put round a move."""
-    yield answer
-    if not _DOUBT.search(bare := _AFTERWORD.sub("", answer)):
+    yield _ARTICLE.sub("", answer)
+    if not _DOUBT.search(clause := _AFTERWORD.sub("", answer)):
+        bare = _ARTICLE.sub("", _LEAD_IN.sub("", clause))
         yield bare
-        yield (bare := re.sub(r"^\W*(?:my|the)\b", "", _LEAD_IN.sub("", bare), flags=re.I))
-        if call := _CALL.match(f"{bare} "):
+        if call := _CALL.match(f"{bare} ") or _CALL.match(re.sub(r"^I ", "", f"{clause} ")):
             yield call["exact"] or "call"
-        yield re.sub(r"^\W*accept\W+(?:it|that|th(?:e|is) (?:claim|play))\W*$", "accept", bare, flags=re.I)
+        if _ACCEPT.match(bare):
+            yield "accept"
 
 
 def read_reply(reply: str, read_move: Callable[[str], list[int]]) -> list[int]:

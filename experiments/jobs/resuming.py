@@ -1,0 +1,114 @@
+"""Finding the run that a command began, with the settings that it had then, though a preset has changed."""
+
+import contextlib
+import dataclasses
+import functools
+import itertools
+import json
+import pathlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import games
+from algorithms.policies.spec_text import CODE, MODEL
+from algorithms.support.progress import tell
+from experiments.commands import cli
+from experiments.jobs import first_presets
+from experiments.jobs.folder import Results, ResultsFolder
+from experiments.jobs.identity import POLICY_SETTINGS, differences
+from experiments.jobs.job import Job, RunOptions, command_of, fill_in, make_job
+from games import InputError
+
+_UNFIT = (AttributeError, InputError, KeyError, TypeError)  # What settings from another time may raise.
+
+
+def _begun(folder: pathlib.Path) -> Results | None:
+    """How the folder's run was set up, if it has saved anything."""
+    with contextlib.suppress(InputError, OSError):
+        if (results := ResultsFolder(folder).read()) and ResultsFolder(folder).holds_work(results):
+            return {name: results.get(name) for name in ("command", "settings")}
+    return None
+
+
+class Runs:
+    """A folder of runs, each named by its settings."""
+
+    def __init__(self, path: pathlib.Path) -> None:
+        self.path = path
+
+    @functools.cached_property
+    def _by_command(self) -> dict[str, list[tuple[pathlib.Path, Results]]]:
+        found: dict[str, list[tuple[pathlib.Path, Results]]] = {}
+        for folder in sorted(self.path.glob("*-" + "[0-9a-f]" * 8)):
+            if begun := _begun(folder):
+                found.setdefault(json.dumps(begun["command"], sort_keys=True), []).append((folder, begun))
+        return found
+
+    def candidates(self, command: cli.Given) -> Iterator[tuple[pathlib.Path, Results]]:
+        """Those of this command, and those that do not say theirs."""
+        for key in (command, None):
+            yield from self._by_command.get(json.dumps(key, sort_keys=True), ())
+
+
+def _with_tuples(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in values.items()}
+
+
+def _as_first_released(given: cli.Given) -> Job:
+    command = command_of(given)
+    key = games.load(command["game"]).get_type().short_name, command["preset"]
+    return fill_in(
+        given,
+        first_presets.usual_algorithms(*key),
+        first_presets.options(*key),
+        lambda name: _with_tuples(first_presets.settings(*key, name)),
+    )
+
+
+def _as_stored(given: cli.Given, stored: Mapping[str, Any]) -> Job:
+    def settings(algorithm: str) -> dict[str, Any]:
+        values = stored["algorithms"][algorithm]
+        specs = json.dumps([values.get(name) for name in POLICY_SETTINGS if name not in given])
+        if CODE in specs or MODEL in specs:  # No preset names either, and a stored file must not.
+            raise KeyError(algorithm)
+        return _with_tuples(values)
+
+    options = {name: stored[name] for name in vars(RunOptions()).keys() & stored.keys() - {"out"}}
+    return fill_in(given, list(stored["algorithms"]), options, settings)
+
+
+def _fits(job: Job, begun: Results) -> bool:
+    return not any(differences(begun["settings"], job.identity(), job.defaults()))
+
+
+def _continuing(given: cli.Given, begun: Results | None, today: Job | None, first: Job | None) -> Job | None:
+    """The reading of the flags under which they continue that run, if there is one."""
+    if not begun:
+        return None
+    readings = [today, None if begun["command"] else first]
+    with contextlib.suppress(*_UNFIT):
+        if begun["command"] and begun["command"] == command_of(given):
+            readings.append(_as_stored(given, begun["settings"]))
+    return next((job for job in readings if job and _fits(job, begun)), None)
+
+
+def job_for(given: cli.Given, runs: Runs | None = None) -> Job:
+    """The job that these flags began, if its folder is there, and otherwise the one that they mean today."""
+    runs, out = runs or Runs(pathlib.Path("runs")), cli.build(RunOptions, given).out
+    first = today = None
+    with contextlib.suppress(*_UNFIT):
+        first = _as_first_released(given)
+    with contextlib.suppress(InputError):  # It is raised below, unless the flags suit an earlier preset.
+        today = make_job(given)
+    usual = [out] if out else [runs.path / today.name] if today else []
+    others = () if out else runs.candidates(command_of(given))
+    for folder, begun in itertools.chain(((each, _begun(each)) for each in usual), others):
+        if job := _continuing(given, begun, today, first):
+            if job is not today:
+                tell(f"{folder} keeps the settings that it began with. The preset has changed since.")
+            return _placed(job, folder)
+    return _placed(today or make_job(given), usual[0])
+
+
+def _placed(job: Job, folder: pathlib.Path) -> Job:
+    return dataclasses.replace(job, options=dataclasses.replace(job.options, out=folder))
