@@ -26,6 +26,7 @@ BENCHMARKS = {
     "cfr": ("learners:sampled_cfr", "External-sampling CFR"),
     "nfsp": ("learners:nfsp", "NFSP at the same network, batch sizes and update ratio"),
     "engines": ("engines:run", "Random play"),
+    "agents": ("agents:run", "Random play by an agent of one's own"),
     "states": ("states:run", "Cloning and stepping a pyspiel state"),
     "scaling": ("learners:scaling", "Ten times the work"),
 }

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from algorithms.evaluation.scores import Score
-from algorithms.policies.consulting import consult, pick
+from algorithms.policies.consulting import Consultant, pick
 from algorithms.policies.policy import Policy, sample
 from games.core.engine import Engine, Table, select
 
@@ -84,14 +84,18 @@ def play(
         order[restart] = arrangements[rng.integers(len(arrangements), size=restart.sum())]
         current = _replace(restart, _deal(engine, count, current.key), current)
         seated = jnp.asarray(uses[order])
-        plays = [(uses[order] == index) & (busy | restart)[:, None] for index in range(len(policies))]
+        consultants = [
+            Consultant(policy, engine, (uses[order] == index) & (busy | restart)[:, None])
+            for index, policy in enumerate(policies)
+        ]
         moves: list[Any] = [np.where(restart[:, None], current.tables.chance, -1)] if record else []
         for _ in range(STEPS_PER_VISIT):
-            options = [
-                consult(each, engine, current.tables, at) for each, at in zip(policies, plays, strict=True)
-            ]
-            current, history = _step(engine, current, seated, options)
+            current, history = _step(
+                engine, current, seated, [each.ask(current.tables) for each in consultants]
+            )
             moves.append(history)
+        for consultant in consultants:
+            consultant.check()
         tables, lasted = jax.device_get((current.tables._replace(state=None), current.lasted))
         busy |= restart
         finished = busy & tables.done

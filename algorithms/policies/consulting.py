@@ -9,6 +9,7 @@ import numpy as np
 
 from algorithms.policies.functions import FunctionPolicy
 from algorithms.policies.policy import Policy
+from games import InputError
 from games.core.engine import Engine, Table
 from games.core.tensors import Shapes, join
 
@@ -23,16 +24,36 @@ def _inputs(shapes: Shapes, engine: Engine, tables: Table) -> tuple[jax.Array, j
     return join(shapes, jax.vmap(engine.observe)(tables)), jax.vmap(engine.legal)(tables)
 
 
-def consult(policy: Policy, engine: Engine, tables: Table, plays: np.ndarray) -> jax.Array | np.ndarray:
-    """[tables, actions], outside compiled code. `plays` is [tables, seats] bool, where the policy sits."""
-    if not isinstance(policy, FunctionPolicy):
-        return _ask(policy, engine, tables)
-    answers = _ask(policy, engine, tables) if policy.compiles else None
-    wanted = plays[np.arange(len(plays)), np.asarray(tables.player)] & ~np.asarray(tables.done)
-    if answers is not None and not np.isnan(np.asarray(answers)[wanted, 0]).any():
+class Consultant:
+    """Asks one policy from outside compiled code. `plays` is [tables, seats] bool, where that policy sits."""
+
+    def __init__(self, policy: Policy, engine: Engine, plays: np.ndarray) -> None:
+        self.policy, self.engine, self.plays = policy, engine, plays
+        self._unchecked: list[tuple[Table, jax.Array]] = []
+
+    def ask(self, tables: Table) -> jax.Array | np.ndarray:
+        """[tables, actions]. Waiting for compiled answers would stall the play, so `check` comes later."""
+        if isinstance(self.policy, FunctionPolicy) and not self.policy.compiles:
+            return self._call(self.policy, tables)
+        answers = _ask(self.policy, self.engine, tables)
+        if isinstance(self.policy, FunctionPolicy):
+            self._unchecked.append((tables, answers))
         return answers
-    observations, legal = _inputs(policy.code.shapes, engine, tables)
-    return policy.answer_some(observations, legal, wanted)
+
+    def check(self) -> None:
+        """Raises `InputError` if a user's function has given unsound probabilities."""
+        for tables, answers in self._unchecked:
+            if np.isnan(np.asarray(answers)[self._wanted(tables), 0]).any():
+                assert isinstance(self.policy, FunctionPolicy)
+                self._call(self.policy, tables)
+                raise InputError(f"{self.policy.code.name} gives other probabilities once it is compiled.")
+
+    def _wanted(self, tables: Table) -> np.ndarray:
+        return self.plays[np.arange(len(self.plays)), np.asarray(tables.player)] & ~np.asarray(tables.done)
+
+    def _call(self, policy: FunctionPolicy, tables: Table) -> np.ndarray:
+        observations, legal = _inputs(policy.code.shapes, self.engine, tables)
+        return policy.answer_some(observations, legal, self._wanted(tables))
 
 
 def _call_out(

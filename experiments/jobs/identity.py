@@ -36,21 +36,25 @@ def name_of(game: str, algorithms: Iterable[str], identity: Identity, defaults: 
 
 def _flat(identity: Identity) -> dict[tuple[str, str], Any]:
     """By (algorithm, setting). The run's own have no algorithm."""
-    parts = {"": identity | {"algorithms": sorted(identity["algorithms"])}} | identity["algorithms"]
+    algorithms = identity.get("algorithms", {})
+    parts = {"": {name: value for name, value in identity.items() if name != "algorithms"}} | algorithms
     return {(part, name): value for part, settings in parts.items() for name, value in settings.items()}
 
 
 def differences(old: Identity, new: Identity, defaults: Identity) -> Iterator[str]:
     """How a stored run differs from the one asked for, in words that follow "a run with"."""
-    # The first release kept no fingerprint of `best`, and listed the others in the order of the algorithms.
-    stored, asked = _flat(defaults) | {("", "best"): new["best"]} | _flat(old), _flat(new)
-    for key, value in asked.items():
-        before, name = stored[key], key[1]
-        if name in _FINGERPRINTS and sorted(before) != sorted(value):
+    if (names := sorted(old["algorithms"])) != sorted(new["algorithms"]):
+        yield f"algorithms {_show(names)}, not {_show(sorted(new['algorithms']))}"
+        return
+    old = {"best": new["best"]} | old  # The first release kept no fingerprint of it.
+    stored, asked, usual = _flat(_changed(old, defaults)), _flat(_changed(new, defaults)), _flat(defaults)
+    for key, default in usual.items():
+        before, value, name = stored.get(key, default), asked.get(key, default), key[1]
+        if name in _FINGERPRINTS and sorted(before) != sorted(value):  # Their order once varied.
             yield _FINGERPRINTS[name]
         elif name not in _FINGERPRINTS and before != value:
             yield f"{name} {_show(before)}, not {_show(value)}"
-    for _, name in stored.keys() - asked.keys():
+    for _, name in stored.keys() - usual.keys():
         yield f"the setting {name}, which is from a newer release"
 
 

@@ -116,3 +116,18 @@ def test_the_quick_reproduction(command, tmp_path):
     assert len({(row["game"], row["item"]) for row in rows["table1"]}) == 22
     assert float(rows["table1"][0]["low"]) < 0.411396 < float(rows["table1"][0]["high"])
     assert {row["variant"] for row in rows["figure3"]} == {"Double DQN", "plain DQN"}
+
+
+def test_a_cluster_that_cannot_work_says_why(command, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+
+    def interrupt(message):
+        raise KeyboardInterrupt(message)
+
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=0, **options) as cluster:
+        flags = (*SWEEP, f"--scheduler={cluster.scheduler_address}")
+        monkeypatch.setattr(grid.workers, "tell", interrupt)
+        assert "has no workers" in command("sweep", *flags).err
+        monkeypatch.setattr(grid.workers._work_elsewhere, "__module__", "not_installed.workers")
+        assert "needs bluffing-games too" in command("sweep", *flags).err

@@ -14,7 +14,8 @@ LONGEST_MOVE = 200
 
 _THINKING = re.compile(r"\A.*</(?:think|thinking|reasoning)>|<(?:think|thinking|reasoning)>.*\Z", re.I | re.S)
 _LABELLED = re.compile(
-    r"""\b(?:move|answer|action|decision|choice)["'*_`]{0,3}\ {0,3}(?:(?P<is>is\b(?!:))|(?:is)?[:=])[\s*_`]{0,20}
+    r"""\b(?:move|answer|action|decision|choice)["'*_`]{0,3}\ {0,3}
+        (?:(?P<is>is\b(?!:))|(?:is)?[:=])[\s*_`]{0,20}
         (?P<said>\[[^\]]*\]|"[^"\n]*"|[^\n]*)
       | <(?:move|answer|action)>\s{0,20}(?P<tagged>[^<]*)
       | \\boxed\{(?:\\text\w*\{)?(?P<boxed>[^}]*)""",
@@ -54,7 +55,7 @@ def _in_prose(label: re.Match[str]) -> bool:
 
 
 def _labelled(text: str) -> tuple[str, bool, str]:
-    """What stands after the label that counts, whether that label is `_in_prose`, and the rest of the text."""
+    """What follows the label that counts, whether that label is `_in_prose`, and the rest of the text."""
     if not (found := list(_LABELLED.finditer(text))):
         return "", True, text
     last = next((each for each in reversed(found) if not _in_prose(each)), found[-1])
