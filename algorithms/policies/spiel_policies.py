@@ -23,6 +23,11 @@ class SpielTabular(spiel_policy.Policy):
         super().__init__(game, list(range(game.num_players())))
         self.tabulation = tabulation
 
+    @property
+    def table(self) -> Tabulation:
+        """Its released name."""
+        return self.tabulation
+
     def action_probabilities(self, state: pyspiel.State, player_id: int | None = None) -> dict[int, float]:
         row = dict(self.tabulation.get(state.information_state_string(), ()))
         weights = {action: row.get(action, 0.0) for action in state.legal_actions()}

@@ -19,6 +19,7 @@ from games import InputError
 from games.core.errors import check_name
 
 _named: dict[str, str] = {}  # The modules that specs have named, each file with a digest of its text.
+_folders: set[str] = set()  # Of those files.
 _loading = threading.RLock()
 
 
@@ -70,6 +71,7 @@ def _run_file(path: pathlib.Path) -> types.ModuleType:
     if not path.is_file():
         raise InputError(f"There is no Python file {path}.")
     source, path = path.read_bytes(), path.resolve()
+    _folders.add(str(path.parent))
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
     importlib.invalidate_caches()
@@ -132,7 +134,9 @@ class Made:
 
 
 def comes_from_user(error: BaseException) -> bool:
-    """Whether it was raised in code that a spec named, so that only its traceback explains it."""
+    """Whether it was raised in code that a spec named, or in a file beside that."""
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
     return any(
-        frame.f_globals.get("__name__") in _named for frame, _ in traceback.walk_tb(error.__traceback__)
+        frame.f_globals.get("__name__") in _named or os.path.dirname(frame.f_code.co_filename) in _folders
+        for frame in frames
     )

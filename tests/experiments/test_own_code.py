@@ -78,6 +78,13 @@ def test_their_errors_keep_their_traceback(place, name, command):
     assert caught.traceback[-1].name in ("forgetful", "step")
 
 
+def test_so_do_those_of_a_file_beside_theirs(command, tmp_path):
+    (tmp_path / "my agents/beside.py").write_text("def play(observations, legal): open('weights.pt')")
+    (tmp_path / "my agents/thin.py").write_text("import beside\ndef make(game): return beside.play")
+    with pytest.raises(FileNotFoundError):
+        command("exploit", GAME, "--policy=py:my agents/thin.py:make")
+
+
 @pytest.mark.parametrize(
     ("spec", "phrase"),
     [

@@ -24,7 +24,9 @@ def test_any_parameters_in_range_give_a_sound_game(name, data):
     try:
         game = games.load(f"{name}({','.join(f'{key}={value}' for key, value in chosen.items())})")
     except games.InputError as error:
-        assume("at least" not in str(error) and "needs bidding" not in str(error))  # Too few cards for the table.
+        assume(
+            "at least" not in str(error) and "needs bidding" not in str(error)
+        )  # Too few cards for the table.
         raise
     assert game.get_parameters() == chosen
     *states, end = random_states(game, data.draw(st.integers(0, 99)))
