@@ -21,11 +21,11 @@ function mixBar(moves) {
   return h(".mix", {}, moves.filter((move) => move.mix > 0.005).map(part));
 }
 
-function row({ real, fake, devil, played, share, unusual, moves, lie }, hasPlayed) {
+function row({ hand, real, fake, played, share, unusual, moves, lie }, hasPlayed) {
   const cards = [
     times(real, () => h("i.is-real", {}, "R")),
     times(fake, () => h("i.is-fake", {}, "F")),
-    times(devil ?? 0, () => h("i.is-devil", {}, "D")),
+    hand.includes("Devil") && h("i.is-devil", {}, "D"),
   ];
   const summary = h(
     "summary",
@@ -54,7 +54,7 @@ export function strategy(result) {
       "p.legend",
       {},
       Object.entries(KINDS)
-        .filter(([kind]) => kind !== "devil" || "devil" in result.hands[0])
+        .filter(([kind]) => kind !== "devil" || "devil_played" in result.hands[0])
         .map(([kind, name]) => h("span", {}, h("i", { class: `is-${kind}` }), name)),
     ),
     h(
