@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from algorithms.catalogue import ALGORITHMS, make_trainer
+    from algorithms.evaluation.bounds import bounded_exploitability
     from algorithms.evaluation.exploitability import exact_exploitability, exact_returns
     from algorithms.evaluation.matches import play_matches
     from algorithms.evaluation.responders import quick_exploitability, trained_exploitability
@@ -20,6 +21,7 @@ __all__ = [
     "ALGORITHMS",
     "RoundAnalysis",
     "TooLargeError",
+    "bounded_exploitability",
     "exact_exploitability",
     "exact_returns",
     "load_bot",
@@ -40,6 +42,7 @@ _HOMES = {
     "exact.analysis": ("RoundAnalysis",),
     "trees.tree": ("TooLargeError",),
     "evaluation.exploitability": ("exact_exploitability", "exact_returns"),
+    "evaluation.bounds": ("bounded_exploitability",),
     "evaluation.matches": ("play_matches",),
     "policies.saving": ("save_policy",),
     "evaluation.responders": ("quick_exploitability", "trained_exploitability"),

@@ -30,7 +30,7 @@ ALGORITHMS = {
     "nfsp": Algorithm(NfspSettings, "algorithms.learning.nfsp:Nfsp", report_greedy=True),
     "ddqn": Algorithm(DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
     "mmd": Algorithm(MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
-    "solve": Algorithm(SolveSettings, "algorithms.exact.solver:make_solver"),
+    "solve": Algorithm(SolveSettings, "algorithms.bidding.solver:make_solver"),
     "openspiel_cfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr"),
     "openspiel_cfr_plus": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr_plus"),
     "openspiel_dcfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_dcfr"),

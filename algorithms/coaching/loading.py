@@ -14,14 +14,19 @@ from games.core.rounds import MatchModel
 
 
 def load_adviser(spec: str, game: pyspiel.Game) -> Adviser | None:
-    """None unless the game has a coach and `spec` names a solution. A shipped one is read without JAX."""
+    """None unless the game has a coach and `spec` names a solution. A shipped tree is read without JAX."""
     if not (coach := coach_of(game)):
         return None
-    if spec in ("best", "adaptive") and coach.best:
-        return TreeAdviser(_shipped(coach.best, coach.model, game.num_distinct_actions()), coach.habits)
+    shipped = coach.best if spec in ("best", "adaptive") else None
+    if shipped and (solution := _shipped(shipped, coach.model, game.num_distinct_actions())):
+        return TreeAdviser(solution, coach.habits)
+    from algorithms.coaching.book_adviser import BookAdviser
     from algorithms.policies.specs import load_player
 
-    solution = getattr(load_player(spec, game), "solution", None)
+    player = load_player(spec, game)
+    if book := getattr(player, "book", None):
+        return BookAdviser(book)
+    solution = getattr(player, "solution", None)
     # A saved best response has the form of a solution, but no values.
     if isinstance(solution, Solution) and np.isfinite(list(solution.values.values())).all():
         return TreeAdviser(solution, coach.habits)
@@ -29,5 +34,6 @@ def load_adviser(spec: str, game: pyspiel.Game) -> Adviser | None:
 
 
 @functools.lru_cache(maxsize=4)
-def _shipped(path: pathlib.Path, model: MatchModel, actions: int) -> Solution:
-    return Solution.from_arrays(model, actions, read_arrays(path, "policy")[1])
+def _shipped(path: pathlib.Path, model: MatchModel, actions: int) -> Solution | None:
+    header, arrays = read_arrays(path, "policy")
+    return Solution.from_arrays(model, actions, arrays) if header["kind"] == "solution" else None

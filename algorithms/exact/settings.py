@@ -21,3 +21,12 @@ class SolveSettings(Settings):
     start_from: str = setting(
         "", "A solution to improve on: of these rules, or of others with the same rounds."
     )
+    lines: int = setting(
+        3_000, "In long rounds of bidding: how many lines an iteration follows, roughly.", 1, 10**6
+    )
+    contexts: int = setting(
+        10_000, "In long rounds of bidding: how many runs of bids get a strategy of their own.", 0, 200_000
+    )
+    naive: float = setting(
+        0.0, "In long rounds of bidding among three or more: the weight of opponents who never bluff.", 0, 1
+    )

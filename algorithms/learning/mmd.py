@@ -14,11 +14,13 @@ import jax.numpy as jnp
 import optax
 import pyspiel
 
+import games
 from algorithms.learning import losses
 from algorithms.learning.loop import Figures, Learner, State
 from algorithms.learning.networks import Weights
 from algorithms.learning.settings import MmdSettings
 from algorithms.learning.tables import Decisions, Outcome
+from algorithms.policies.files import read_policy
 from algorithms.policies.layers import Layers
 from algorithms.policies.player import Player
 from algorithms.policies.policy import NetworkPolicy, sample
@@ -72,7 +74,10 @@ def magnet_at(progress: jax.Array, first: float, last: float) -> jax.Array:
 
 
 def _layers_to_start_from(game: pyspiel.Game, settings: MmdSettings) -> Layers:
-    policy = load_player(settings.start_from, game)
+    shipped = games.kit(game).network if settings.start_from == "best" else None
+    policy = (
+        read_policy(shipped, game, check_game=False) if shipped else load_player(settings.start_from, game)
+    )
     if not isinstance(policy, NetworkPolicy):
         raise InputError(f"start_from needs a network, unlike {settings.start_from}.")
     if policy.identity or settings.opponent_identity:

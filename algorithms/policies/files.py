@@ -10,6 +10,8 @@ import numpy as np
 import pyspiel
 
 import games
+from algorithms.policies.book import Book
+from algorithms.policies.book_policy import BookPolicy
 from algorithms.policies.borrowing import Borrowing
 from algorithms.policies.layers import layers_from_arrays, layers_to_arrays
 from algorithms.policies.player import Player
@@ -28,6 +30,8 @@ from games.core.loading import unwrapped
 def _encode(player: Player) -> tuple[Header, Arrays]:
     if isinstance(player, SolvedPolicy):
         return {"kind": "solution"}, player.solution.to_arrays()
+    if isinstance(player, BookPolicy):
+        return {"kind": "book"}, player.book.to_arrays()
     if isinstance(player, Borrowing):
         return {"kind": "borrowing"}, player.known.solution.to_arrays() | {
             "lenders": np.asarray(player.lenders)
@@ -61,6 +65,12 @@ def _read_solution(game: pyspiel.Game, header: Header, arrays: Arrays) -> Solved
     return SolvedPolicy.of(Solution.from_arrays(model, game.num_distinct_actions(), arrays))
 
 
+def _read_book(game: pyspiel.Game, header: Header, arrays: Arrays) -> BookPolicy:
+    if not (model := _kit(game).bidding):
+        raise ValueError("the game has no bidding")
+    return BookPolicy.of(Book.from_arrays(model, arrays))
+
+
 def _read_borrowing(game: pyspiel.Game, header: Header, arrays: Arrays) -> Borrowing:
     known, lenders = _read_solution(game, header, arrays), arrays["lenders"]
     if lenders.shape != (game.num_players(), *known.directory.shape[:-1]):
@@ -87,6 +97,7 @@ def _read_network(game: pyspiel.Game, header: Header, arrays: Arrays) -> Network
 
 _READERS: dict[str, Callable[[pyspiel.Game, Header, Arrays], Player]] = {
     "solution": _read_solution,
+    "book": _read_book,
     "borrowing": _read_borrowing,
     "table": _read_abstraction,
     "network": _read_network,

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 import os
 import pathlib
 import pkgutil
@@ -38,6 +39,7 @@ from games.core.errors import check_name
 from games.core.loading import parse_call, unwrapped
 from games.core.tensors import shapes_of
 
+SOLVABLE_STANDINGS = 10_000  # With every seat still in, by a count that errs on the high side.
 SOLVABLE_HISTORIES = 100_000  # In a round. Up to here the solver needs no shortened memory.
 
 _PLAYERS = "a spec, a function of (observations, legal), an OpenSpiel Policy or a pyspiel.Bot"
@@ -156,6 +158,8 @@ def _load_spec(spec: str, game: pyspiel.Game) -> Player:
 
 
 def _suitable_algorithm(game: pyspiel.Game) -> str:
+    if (bidding := games.kit(game).bidding) and math.prod(bidding.sketch.start) <= SOLVABLE_STANDINGS:
+        return "solve"
     if (model := games.kit(game).match) and measure(model.round(model.start))[0] <= SOLVABLE_HISTORIES:
         return "solve"
     return "openspiel_cfr_plus" if sizes.histories(game) <= sizes.MAX_HISTORIES else "mmd"

@@ -7,6 +7,7 @@ from typing import Any
 
 import games
 from algorithms.catalogue import ALGORITHMS
+from algorithms.evaluation.bounds import WORK, bounded_exploitability
 from algorithms.evaluation.exploitability import Exploitability, exact_exploitability
 from algorithms.evaluation.matches import is_batched, play_matches
 from algorithms.evaluation.scores import Score
@@ -22,6 +23,7 @@ from experiments.jobs.summary import name_line_up
 from experiments.jobs.training import History
 
 CURVE_SHARE = 5  # A point on a curve plays this many times fewer matches than a final match-up.
+WORK_A_SECOND = 100_000  # Of bounds, for a network on a server core of 2025.
 UNBATCHED_SHARE = 5  # And matches in pyspiel, which are slow, this many times fewer again.
 
 
@@ -52,6 +54,11 @@ class Assessor:
     def _exact(self, player: Player, seconds: float) -> Exploitability | None:
         with contextlib.suppress(TooLargeError):
             return exact_exploitability(self.game, player, max_seconds=seconds)
+        return None
+
+    def _bounds(self, player: Player, seconds: float) -> Exploitability | None:
+        with contextlib.suppress(TooLargeError):
+            return bounded_exploitability(self.game, player, work=min(int(seconds * WORK_A_SECOND), WORK))
         return None
 
     def curve_point(self, algorithm: str, player: Player, step: int) -> History:
@@ -100,9 +107,10 @@ class Assessor:
         with progress_bar("match-ups", len(line_ups), unit="tables", show=show_progress) as bar:
             batched = is_batched(self.game, [*players.values(), *self.known.values()])
             match_ups = in_threads(match_up, line_ups) if batched else list(map(match_up, line_ups))
-        with progress_bar("exact best responses", len(players), unit="policies", show=show_progress) as bar:
+        with progress_bar("best responses", len(players), unit="policies", show=show_progress) as bar:
             for name, player in players.items():
-                if exact := self._exact(player, self.options.exact_seconds):
-                    exploitability[name] = exact._asdict()
+                seconds = self.options.exact_seconds
+                if found := self._exact(player, seconds) or self._bounds(player, seconds):
+                    exploitability[name] = found._asdict()
                 bar.update()
         return {"metric": self.metric, "match_ups": match_ups, "exploitability": exploitability}

@@ -48,7 +48,7 @@ class RunOptions(Settings):
     )
     curve_points: int = setting(10, "How often to evaluate during training.", 0, 200)
     exact_seconds: float = setting(
-        30.0, "Exact exploitability is measured where it should take less than this.", 0, 10**6
+        30.0, "Exploitability is found exactly, or bounded, where it should take less than this.", 0, 10**6
     )
 
 

@@ -70,10 +70,12 @@ def write_report(
     sections = [_match_ups(results)]
     if results["exploitability"]:
         text = (
-            "What a best response gains, averaged over seats; 0 is an equilibrium. Policies too large to "
-            "walk in the time allowed are left out: experiments.exploit measures those."
+            "What a best response gains, averaged over seats; 0 is an equilibrium. One figure is exact, and "
+            "two are bounds. Policies too large for the time allowed are left out: experiments.exploit "
+            "measures those."
         )
-        sections.append(Section("Exact exploitability", text, rows=exploitability_rows(results)))
+        rows = exploitability_rows(results)
+        sections.append(Section(list(rows[0])[-1].capitalize(), text, rows=rows))
     sections += extra
     for name, history in histories.items():
         training = results["training"][name]

@@ -29,10 +29,14 @@ def match_up_rows(results: Results) -> list[Row]:
 
 def exploitability_rows(results: Results) -> list[Row]:
     percent = results["metric"] == "win_rate"
+    exact = all(found["method"] == "exact" for found in results["exploitability"].values())
     return [
         {
             "policy": name,
-            "exact exploitability": show_exploitability(found["exploitability"], percent=percent),
+            "exact exploitability" if exact else "exploitability": " to ".join(
+                show_exploitability(bound, percent=percent)
+                for bound in found.get("interval") or [found["exploitability"]]
+            ),
         }
         for name, found in results["exploitability"].items()
     ]

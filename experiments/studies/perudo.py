@@ -82,7 +82,8 @@ def _bid_maps(game: pyspiel.Game, players: Mapping[str, Player]) -> Section:
             axes.set(title=title, xlabel="face", ylabel="quantity")
             axes.set_xticks(range(rules.sides), map(str, range(1, rules.sides + 1)))
             axes.set_yticks(range(quantities), map(str, range(1, quantities + 1)))
-        text = f"The first bid of a match, holding {', '.join(map(str, hand))}. Ones are wild."
+        text = f"The first bid of a match, holding {', '.join(map(str, hand))}."
+        text += " Ones are wild." * rules.wild
         return Section("Bids for a hand", text, charts.to_svg(figure))
 
 

@@ -36,6 +36,7 @@ def _measurements(results: Results) -> Iterator[dict[str, Any]]:
             "policy": policy,
             "metric": "exploitability",
             "value": found["exploitability"],
+            **dict(zip(("low", "high"), found.get("interval") or (), strict=False)),
         }
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import jax
 import jax.numpy as jnp
 
+from games.core.bidding import BiddingModel
 from games.core.engine import Engine, Observation, uniform
 from games.core.rounds import MatchModel
 from games.core.shaping import Reward
@@ -44,6 +45,8 @@ class Kit:
     best: pathlib.Path | None = None  # The policy that is shipped for these rules.
     abstraction: Abstraction | None = None  # For tabular CFR.
     match: MatchModel | None = None  # For the exact solver.
+    bidding: BiddingModel | None = None  # For the solver of rounds that are too long for that one.
+    network: pathlib.Path | None = None  # What `start_from=best` trains on from, if `best` is no network.
 
 
 def _at_random(observation: Observation, legal: jax.Array) -> jax.Array:

@@ -4,10 +4,11 @@ import functools
 
 from games.core.kit import RANDOM, Bot, Kit, flatten
 from games.perudo import bots, encodings, rewards
+from games.perudo.bidding import PerudoBidding
 from games.perudo.engine import PerudoEngine
 from games.perudo.rounds import PerudoMatch
 from games.perudo.rules import Perudo
-from games.perudo.shipped import best
+from games.perudo.shipped import best, network
 
 
 def make_kit(rules: Perudo) -> Kit:
@@ -26,5 +27,7 @@ def make_kit(rules: Perudo) -> Kit:
         },
         rewards={"paper": rewards.PAPER},
         best=best(rules),
+        network=network(rules),
         match=PerudoMatch(rules),
+        bidding=PerudoBidding(rules),
     )

@@ -14,10 +14,18 @@ import numpy as np
 from games.core.engine import Observation, count_of, from_seat
 from games.core.rounds import Line, MatchModel, Move, Place, RoundModel, Sequel, Standing
 from games.perudo import engine
-from games.perudo.rules import NO_BID, Perudo, Round, Verdict, count, leaders_share, verdict
-
-# A private state is a hand: its digits in this base are the numbers of ones, twos and so on.
-BASE = 6
+from games.perudo.rules import (
+    BASE,
+    NO_BID,
+    Perudo,
+    Round,
+    Verdict,
+    count,
+    faces_in,
+    hand_number,
+    leaders_share,
+    verdict,
+)
 
 
 class Situation(NamedTuple):
@@ -28,7 +36,7 @@ class Situation(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class PerudoRound(RoundModel[Situation]):
-    """A move's sign is its action, and a tally the dice that count for the bid.
+    """A private state is a hand's number, a sign an action, and a tally the dice that count for the bid.
 
     Outcome 2s is that seat s loses, and 2s + 1 that it calls exact and is right.
     """
@@ -86,17 +94,13 @@ class PerudoRound(RoundModel[Situation]):
 
 @functools.cache
 def hands(sides: int, dice: int) -> dict[int, float]:
-    rolls = Counter(sum(BASE**face for face in roll) for roll in itertools.product(range(sides), repeat=dice))
+    rolls = Counter(map(hand_number, itertools.product(range(1, sides + 1), repeat=dice)))
     return {hand: ways / sides**dice for hand, ways in sorted(rolls.items())}
-
-
-def _faces(hand: int, sides: int) -> list[int]:
-    return [face + 1 for face in range(sides) for _ in range(hand // BASE**face % BASE)]
 
 
 @functools.cache
 def tallies(sides: int, dice: int, face: int, wild: bool) -> list[int]:
-    return [count(_faces(hand, sides), face, wild=wild) for hand in hands(sides, dice)]
+    return [count(faces_in(hand), face, wild=wild) for hand in hands(sides, dice)]
 
 
 @dataclasses.dataclass(frozen=True)

@@ -11,6 +11,7 @@ from games.core.rules import CHANCE, TERMINAL, Rules, parameter, share
 
 WILD = 1
 NO_BID = -1
+BASE = 6  # As a number, a hand has for its digits in this base how many ones it holds, twos and so on.
 
 
 class Bid(NamedTuple):
@@ -256,6 +257,14 @@ class Perudo(Rules[State]):
 
 def count(faces: Sequence[int], face: int, *, wild: bool = True) -> int:
     return sum(each == face or (wild and each == WILD) for each in faces)
+
+
+def hand_number(faces: Iterable[int]) -> int:
+    return sum(BASE ** (face - 1) for face in faces)
+
+
+def faces_in(hand: int) -> list[int]:
+    return [face for face in range(1, 7) for _ in range(hand // BASE ** (face - 1) % BASE)]
 
 
 def verdict(surplus: int, bidder: int, caller: int, *, exact: bool) -> Verdict:

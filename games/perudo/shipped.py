@@ -1,15 +1,45 @@
 """Which policy comes with which rules."""
 
+import dataclasses
 import pathlib
 
 from games.perudo.rules import Perudo
 
 POLICIES = pathlib.Path(__file__).parent / "policies"
 
+DEFAULT = Perudo()
+DUEL = Perudo(players=2, dice=5)
+TRADITIONAL = Perudo(players=4, dice=5, lives=2, bidding="ascending")
+NO_EXACT = dataclasses.replace(TRADITIONAL, players=2, lives=1, exact=False)
+BOXED = Perudo(players=4, dice=5, palifico=True, open_ones=False)
+
+_BOOKS = {  # The first that serves is taken.
+    DEFAULT: "default",
+    DUEL: "duel",
+    dataclasses.replace(TRADITIONAL, players=2): "traditional_duel",
+    TRADITIONAL: "traditional",
+    NO_EXACT: "no_exact",
+}
+_NETWORKS = {DEFAULT: "three_players", DUEL: "duel_five_dice"}
+
+
+def _serves(solved: Perudo, rules: Perudo) -> bool:
+    """A solution holds the rounds of smaller tables too, and plays alike with any number of lives."""
+    alike = dataclasses.replace(
+        rules,
+        players=solved.players,
+        max_rounds=solved.max_rounds,
+        lives=solved.lives if rules.lives else 0,
+        palifico=rules.palifico if rules.players > 2 and not rules.lives else solved.palifico,
+    )
+    return alike == solved and rules.players <= solved.players and bool(rules.lives) == bool(solved.lives)
+
 
 def best(rules: Perudo) -> pathlib.Path | None:
-    if rules == Perudo(max_rounds=rules.max_rounds):
-        return POLICIES / "three_players.npz"
-    if rules == Perudo(players=2, dice=5, max_rounds=rules.max_rounds):
-        return POLICIES / "duel_five_dice.npz"
-    return None
+    return next((POLICIES / f"{name}.npz" for solved, name in _BOOKS.items() if _serves(solved, rules)), None)
+
+
+def network(rules: Perudo) -> pathlib.Path | None:
+    """A self-play network, to train on from."""
+    name = _NETWORKS.get(dataclasses.replace(rules, max_rounds=DEFAULT.max_rounds))
+    return POLICIES / f"{name}.npz" if name else None

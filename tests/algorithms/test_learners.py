@@ -94,7 +94,9 @@ def test_mmd_can_start_from_a_network():
     game, like_best = games.load("perudo"), {"start_from": "best", "encoding": "odds"}
     trainer = algorithms.make_trainer("mmd", game, MmdSettings(**like_best, hidden=(128, 64)))
     for ours, shipped in zip(
-        trainer.policy().layers, algorithms.load_player("best", game).layers, strict=True
+        trainer.policy().layers,
+        algorithms.load_player(str(games.kit(game).network), game).layers,
+        strict=True,
     ):
         assert all(map(np.array_equal, ours, shipped))
     with pytest.raises(games.InputError, match="--hidden=128,64"):

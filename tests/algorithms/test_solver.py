@@ -76,7 +76,7 @@ def test_the_shipped_solutions(game_string, limit):
     assert algorithms.exact_exploitability(game, algorithms.load_player("best", game)).exploitability < limit
 
 
-@pytest.mark.parametrize(("name", "megabytes"), [("liar_bar", 15), ("perudo", 3), ("cheat", 2)])
+@pytest.mark.parametrize(("name", "megabytes"), [("liar_bar", 15), ("perudo", 12), ("cheat", 2)])
 def test_shipped_files_stay_small(name, megabytes):
     folder = games.kit(games.load(name)).best.parent
     assert 0 < sum(path.stat().st_size for path in folder.iterdir()) < megabytes * 10**6

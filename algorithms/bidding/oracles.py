@@ -1,0 +1,125 @@
+"""What a policy does after given lines of bidding, with every hand at once."""
+
+import abc
+import functools
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from algorithms.bidding.setup import Setup, find_context
+from algorithms.exact import lanes
+from algorithms.policies.book import Book
+from algorithms.policies.contexts import Contexts
+from algorithms.policies.policy import Policy
+from algorithms.support.jit import kernel
+from algorithms.trees.tree import LANES
+from games.core.bidding import CALLS, START, BiddingModel
+from games.core.rounds import Standing
+
+HANDS_AT_ONCE = 4_096
+
+
+class Oracle(abc.ABC):
+    strategy: np.ndarray  # [vectors, LANES] every row that an answer has pointed to
+    asked = 0  # For how many hands a policy has been run.
+
+    @abc.abstractmethod
+    def answer(self, standing: Standing, setup: Setup, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For [lines, moves], padded with START: where each one's rows begin, and their moves, then -1."""
+
+
+@kernel
+def _find_all(
+    contexts: Contexts, setup: Setup, lines: np.ndarray, depths: np.ndarray, out: np.ndarray
+) -> None:
+    for index, depth in enumerate(depths):
+        out[index], _ = find_context(contexts, setup.outlook[depth % len(setup.width)], lines[index], depth)
+
+
+@kernel
+def _normalise(contexts: Contexts, strategy: np.ndarray, played: np.ndarray) -> None:
+    table = lanes.as_lanes(strategy)
+    for context in range(len(contexts.base)):
+        start, end, width = contexts.start[context], contexts.start[context + 1], contexts.width[context]
+        for part in range(width):
+            whole = lanes.repeat(1e-20)
+            for vector in range(start + part, end, width):
+                whole += table[vector]
+            for row, vector in enumerate(range(start + part, end, width)):
+                table[vector] = table[vector] / whole
+                played[context, row] |= lanes.largest(table[vector]) > 0
+
+
+class BookOracle(Oracle):
+    def __init__(self, book: Book) -> None:
+        self.contexts, self.strategy = book.contexts, lanes.zeros(len(book.weights))
+        self.played = np.zeros((len(book.contexts.base), book.contexts.menus.shape[1]), bool)
+        self.strategy[:] = book.filled
+        _normalise(self.contexts, self.strategy, self.played)
+
+    def answer(self, standing: Standing, setup: Setup, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        contexts, found = self.contexts, np.zeros(len(lines), int)
+        _find_all(contexts, setup, lines, (lines != START).sum(-1), found)
+        return contexts.start[found], contexts.menus[contexts.base[found]]
+
+
+@functools.partial(jax.jit, static_argnames="model")
+def _ask(
+    policy: Policy,
+    model: BiddingModel,
+    standing: jax.Array,
+    lines: jax.Array,
+    hands: jax.Array,
+    legal: jax.Array,
+) -> jax.Array:
+    """[lines, moves, hands]."""
+
+    def chances(line: jax.Array, hand: jax.Array, moves: jax.Array) -> jax.Array:
+        observation = model.observe(standing, line, hand)
+        return jnp.roll(policy.probabilities(observation, jnp.roll(moves, -CALLS)), CALLS)
+
+    return jax.vmap(jax.vmap(chances, (None, 0, None), -1), (0, None, 0))(lines, hands, legal)
+
+
+class PolicyOracle(Oracle):
+    """Runs any policy over observations, and keeps the rows of the moves that it makes."""
+
+    def __init__(self, model: BiddingModel, policy: Policy) -> None:
+        self.model, self.policy = model, policy
+        self.strategy, self._used = lanes.zeros(1), 0
+
+    def _keep(self, rows: np.ndarray) -> int:
+        first, self._used = self._used, self._used + len(rows)
+        if self._used > len(self.strategy):
+            self.strategy, kept = lanes.zeros(2 * self._used), self.strategy[:first]
+            self.strategy[:first] = kept
+        self.strategy[first : self._used] = rows
+        return first
+
+    def answer(self, standing: Standing, setup: Setup, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        depths, moves = (lines != START).sum(-1), len(setup.claims)
+        legal = setup.legal[lines[np.arange(len(lines)), depths - 1]]
+        starts, menus = np.zeros(len(lines), np.int32), np.zeros((len(lines), moves), np.int32)
+        for seat in range(setup.seats):
+            hands, width = int(np.count_nonzero(setup.deal[seat])), setup.width[seat]
+            own, size = np.flatnonzero(depths % setup.seats == seat), HANDS_AT_ONCE // hands
+            for batch in np.split(own, range(size, len(own), size)) if len(own) else ():
+                padded = np.resize(batch, size)
+                answers = _ask(
+                    self.policy,
+                    self.model,
+                    np.array(standing),
+                    lines[padded],
+                    np.arange(hands),
+                    legal[padded],
+                )
+                chances = np.asarray(answers, np.float32)[: len(batch)]
+                made = chances.any(-1)
+                rows, counts = np.pad(chances[made], ((0, 0), (0, width * LANES - hands))), made.sum(-1)
+                starts[batch] = self._keep(rows.reshape(-1, LANES)) + (counts.cumsum() - counts) * width
+                menus[batch] = np.where(
+                    np.arange(moves) < counts[:, None], np.argsort(~made, stable=True), -1
+                )
+                self.asked += len(batch) * hands
+        return starts, menus

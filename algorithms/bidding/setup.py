@@ -1,0 +1,93 @@
+"""A round of bidding laid out for kernels, and the steps that all of them take. Lanes hold hands."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from algorithms.exact import lanes
+from algorithms.exact.lanes import Lanes, as_lanes, repeat, total, where_above
+from algorithms.policies.contexts import Contexts
+from algorithms.support.jit import inlined
+from algorithms.trees.standings import living, rotated
+from algorithms.trees.tree import LANES
+from games.core.bidding import START, BiddingModel
+from games.core.rounds import Standing
+
+
+class Setup(NamedTuple):
+    """Seats are the living ones, counted from the opener."""
+
+    outlook: np.ndarray  # [seats]
+    width: np.ndarray  # [seats] the vectors that its hands fill
+    most: np.ndarray  # [seats] its greatest tally
+    deal: np.ndarray  # [seats, width, LANES]
+    tally: np.ndarray  # [seats, faces, width, LANES]
+    claims: np.ndarray  # [moves, 2] quantity and face
+    legal: np.ndarray  # [last bid, move]
+    outcomes: np.ndarray  # [caller, call, what it finds]
+
+    @property
+    def seats(self) -> int:
+        return len(self.width)
+
+
+def outlooks_at(model: BiddingModel, standing: Standing) -> tuple[str, ...]:
+    return tuple(model.outlook(rotated(standing, seat)) for seat in living(standing))
+
+
+def make_setup(model: BiddingModel, standing: Standing, outlooks: Sequence[str] | None = None) -> Setup:
+    """Each seat's outlook is numbered by its place in `outlooks`, where a strategy needs that."""
+    deals, tallies, legal, outcomes = model.contest(standing)
+    width = np.array([-(-len(each) // LANES) for each in deals])
+    deal, tally = lanes.zeros(len(deals), width.max()), lanes.zeros(len(deals), len(tallies[0]), width.max())
+    for seat, (chances, counts) in enumerate(zip(deals, tallies, strict=True)):
+        deal[seat].reshape(-1)[: len(chances)] = chances
+        tally[seat].reshape(len(counts), -1)[:, : len(chances)] = counts
+    outlook = np.array([outlooks.index(name) if outlooks else 0 for name in outlooks_at(model, standing)])
+    most = np.array([counts.max() for counts in tallies])
+    return Setup(outlook, width, most, deal, tally, model.claims, legal, outcomes)
+
+
+@inlined
+def find_context(contexts: Contexts, outlook: int, line: np.ndarray, depth: int) -> tuple[int, int]:
+    """The context after the first `depth` moves of a line, and the move before those that it recalls."""
+    context = outlook * contexts.child.shape[1] + (line[depth - 1] if depth else START)
+    for back in range(depth - 2, -2, -1):
+        earlier = line[back] if back >= 0 else START
+        if not contexts.child[context, earlier]:
+            return context, earlier
+        context = contexts.child[context, earlier]
+    return context, -1
+
+
+@inlined
+def count_tallies(setup: Setup, seat: int, face: int, reach: Lanes, out: np.ndarray) -> None:
+    """Sums a seat's hands into the weight of each tally."""
+    tally, above = as_lanes(setup.tally)[seat, face], np.float32(0)
+    for count in range(setup.most[seat], -1, -1):
+        at_least = repeat(0.0)
+        for part in range(setup.width[seat]):
+            at_least += where_above(tally[part], count - 0.5, reach[part], 0.0)
+        weight = total(at_least)
+        out[count], above = weight - above, weight
+
+
+@inlined
+def add_tallies(sums: np.ndarray, top: int, more: np.ndarray, most: int) -> int:
+    """Adds a seat's tally to the weights of a sum, in place. Returns the greatest sum now."""
+    for count in range(top + most, -1, -1):
+        weight = np.float32(0)
+        for own in range(max(0, count - top), min(most, count) + 1):
+            weight += more[own] * sums[count - own]
+        sums[count] = weight
+    return top + most
+
+
+@inlined
+def by_hand(by_tally: Any, most: int, tally: Lanes) -> Lanes:
+    """Looks up each hand's item by its tally."""
+    items = repeat(by_tally[0])
+    for count in range(1, most + 1):
+        items = where_above(tally, count - 0.5, by_tally[count], items)
+    return items

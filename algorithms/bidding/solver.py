@@ -1,0 +1,189 @@
+"""Solving all the rounds of a match of bidding at once, each with the values that the others have so far."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyspiel
+
+import games
+from algorithms.bidding import menus
+from algorithms.bidding.compress import compress
+from algorithms.bidding.regrets import Regrets
+from algorithms.bidding.scratch import Scratch
+from algorithms.bidding.self_play import count_outcomes
+from algorithms.bidding.setup import Setup, make_setup, outlooks_at
+from algorithms.bidding.walk import Task
+from algorithms.exact import solver as exact
+from algorithms.exact.settings import SolveSettings
+from algorithms.policies.book import Book
+from algorithms.policies.book_policy import BookPolicy
+from algorithms.policies.contexts import Contexts
+from algorithms.support.storage import Arrays
+from algorithms.trainer import Metrics, Trainer
+from algorithms.trees.standings import Chain, living, rotated
+from algorithms.trees.tree import TooLargeError
+from games.core.bidding import BiddingModel
+from games.core.rounds import Standing
+
+STAGES = 40  # How often the standings are valued anew and the contexts grow.
+MANY, FEW_STAGES = 200, 10  # With so many standings, valuing them takes so long that there are fewer.
+GROWING = 0.5  # The part of a solve in which contexts are added.
+CURIOSITY = 1.2  # The attention that a seat gives its moves beyond their chances.
+POWERS = np.array([1, 2.5, 2])  # Iteration t weighs t to these in regrets, average and traffic.
+EFFORT_POWER = 0.67  # A round that weighs w is given lines in proportion to w to this power.
+DUEL = 4  # How many times as many lines a round between two needs.
+FEWEST_LINES = 10  # A round that is due fewer is walked in only some iterations.
+ROUNDS_A_LINE, ROUNDS = 5, (200, 10_000)  # How many are played after a stage, to see how rounds end.
+
+
+class Kind(NamedTuple):
+    """The standings in which the seats have the same outlooks. They are one round, with mean payoffs."""
+
+    standings: list[Standing]
+    setup: Setup
+    ends: np.ndarray  # [outcomes] how such rounds have ended in play, the latest counting most
+
+    @property
+    def odds(self) -> np.ndarray:
+        return self.ends / self.ends.sum()
+
+
+class BiddingSolver(Trainer):
+    """Spends its effort where a match is likely to go and much is at stake."""
+
+    unit = "iterations"
+    anytime = False
+
+    def __init__(self, model: BiddingModel, settings: SolveSettings, seed: int) -> None:
+        self.model, self.settings, self.seed = model, settings, seed
+        self.budget, self._done = settings.max_iterations, 0
+        self.chain = chain = Chain(model.sketch, close_up=True)
+        alike: dict[tuple[str, ...], list[Standing]] = {}
+        for standing in chain.standings:
+            alike.setdefault(outlooks_at(model, standing), []).append(standing)
+        self.outlooks = tuple(dict.fromkeys(outlook for outlooks in alike for outlook in outlooks))
+        self.kinds = {
+            outlooks: Kind(each, make_setup(model, each[0], self.outlooks), 1e-3 * chain.rough_odds[each[0]])
+            for outlooks, each in alike.items()
+        }
+        self.scratch = Scratch.fitting(make_setup(model, chain.start))
+        self._lay_out([kind.setup for kind in self.kinds.values()])
+
+    def _lay_out(self, setups: Sequence[Setup]) -> None:
+        seated: list[list[tuple[Setup, int]]] = [[] for _ in self.outlooks]
+        for setup in setups:
+            for seat, outlook in enumerate(setup.outlook):
+                seated[outlook].append((setup, seat))
+        # A guess is about the walker's hands, so it needs an outlook that tells who the others are.
+        self.telling = np.array(
+            [len({rotated(s.outlook.tolist(), seat) for s, seat in each}) == 1 for each in seated]
+        )
+        examples = [each[0] for each in seated]
+        offered = np.array([menus.offered_moves(setup) for setup, _ in examples])
+        self.hands = np.array([np.count_nonzero(setup.deal[seat]) for setup, seat in examples])
+        seats = max((setup.seats for setup in setups if self.telling[setup.outlook].all()), default=1)
+        self.regrets = Regrets(Contexts.of_bases(offered, self.hands), self.settings.contexts, seats)
+        contexts, tables = self.regrets.contexts, self.regrets.tables
+        by_base = (menus.likelihoods(*each, mask) for each, mask in zip(examples, offered, strict=True))
+        for base, right in zip(
+            np.flatnonzero(contexts.rows).tolist(), itertools.chain(*by_base), strict=True
+        ):
+            contexts.block(tables.strategy, base)[:] = menus.first_strategy(right)
+            contexts.block(tables.naive, base)[:] = menus.naive_strategy(right)
+
+    @property
+    def done(self) -> int:
+        return self._done
+
+    def _appraise(self) -> tuple[np.ndarray, list[np.ndarray]]:
+        """By kind: how often a match comes to it, and its [outcomes, living seats] payoffs, about 0."""
+        chain = self.chain
+        odds = {standing: kind.odds for kind in self.kinds.values() for standing in kind.standings}
+        values = chain.settle(odds)
+        visits = chain.visits_by({each: 0.9 * odds[each] + 0.1 * chain.rough_odds[each] for each in odds})
+        often, payoffs = [], []
+        for kind in self.kinds.values():
+            weights = [visits[each] for each in kind.standings]
+            mean = np.average([chain.payoffs(s, values)[:, living(s)] for s in kind.standings], 0, weights)
+            often.append(sum(weights))
+            payoffs.append(mean - kind.odds @ mean)
+        return np.array(often), payoffs
+
+    def _iterate(self, setup: Setup, payoffs: np.ndarray, lines: float, gains: np.ndarray) -> None:
+        guessing, naive = bool(self.telling[setup.outlook].all()), self.settings.naive
+        for seat, by_outcome in enumerate(payoffs.T.astype(np.float32)):
+            pays = by_outcome[setup.outcomes]
+            tasks = [Task(seat, pays, lines, CURIOSITY, guessing, False, *gains.tolist())]
+            if naive and setup.seats > 2:  # Between two, an equilibrium is behind nobody.
+                tasks.append(
+                    Task(seat, pays, lines * naive, CURIOSITY, False, True, *(naive * gains).tolist())
+                )
+            self.regrets.learn(setup, tasks, self.scratch)
+
+    def advance(self) -> Metrics:
+        """One stage."""
+        regrets, kinds = self.regrets, list(self.kinds.values())
+        rng = np.random.default_rng([self.seed, self._done])
+        self.scratch.random[:] = rng.integers(2**63)
+        visits, payoffs = self._appraise()
+        stakes = np.array([np.ptp(each, axis=0).mean() for each in payoffs]) + 1e-9
+        effort = (visits * stakes) ** EFFORT_POWER * [_difficulty(kind.setup) for kind in kinds]
+        lines = self.settings.lines * effort / effort.sum()
+        chances = np.minimum(lines / FEWEST_LINES, 1)
+        stages = STAGES if len(self.chain.standings) < MANY else FEW_STAGES
+        iterations = range(self._done, min(self._done - (-self.budget // stages), self.budget))
+        for iteration in iterations:
+            age = (iteration + 1) / self.budget
+            for index in np.flatnonzero(rng.random(len(kinds)) < chances):
+                weight = visits[index] * stakes[index] / chances[index]
+                pays, due = payoffs[index] / stakes[index], lines[index] / chances[index]
+                self._iterate(kinds[index].setup, pays, float(due), weight * age**POWERS)
+        for kind, due in zip(kinds, lines * len(iterations), strict=True):
+            rounds = int(np.clip(due * ROUNDS_A_LINE, *ROUNDS))
+            kind.ends[:] += age**3 * count_outcomes(
+                regrets.contexts, regrets.tables.strategy, kind.setup, rounds, rng
+            )
+        self._done = iterations.stop
+        grown = len(regrets.contexts.base) - len(regrets.contexts.menus)
+        if age <= GROWING:
+            regrets.grow(int(self.settings.contexts * age / GROWING) - grown, self.settings.memory)
+        return {"contexts": grown}
+
+    def policy(self) -> BookPolicy:
+        contexts, weights = compress(self.regrets, self.hands, self.settings.tolerance)
+        odds = {outlooks: kind.odds for outlooks, kind in self.kinds.items()}
+        return BookPolicy.of(Book(self.model, self.outlooks, self.hands, contexts, weights, odds))
+
+    def snapshot(self) -> Arrays:
+        ends = np.concatenate([kind.ends for kind in self.kinds.values()])
+        return self.regrets.snapshot() | {"done": np.array(self._done), "ends": ends}
+
+    def restore(self, snapshot: Arrays) -> None:
+        self.regrets.restore(snapshot)
+        self._done, ends = int(snapshot["done"]), snapshot["ends"]
+        for kind in self.kinds.values():
+            kind.ends[:], ends = np.split(ends, [len(kind.ends)])
+
+
+def _difficulty(setup: Setup) -> float:
+    """A duel needs more lines than a crowded round, in which a seat has few turns. Wide lines cost more."""
+    return (DUEL if setup.seats == 2 else 1) / setup.width.mean() ** (1 - EFFORT_POWER)
+
+
+def make_solver(game: pyspiel.Game, settings: SolveSettings, seed: int) -> Trainer:
+    """The exact solver wherever its trees fit, and this one for longer rounds of bidding."""
+    try:
+        return exact.make_solver(game, settings, seed)
+    except TooLargeError:
+        if not (model := games.kit(game).bidding):
+            raise
+    if settings.start_from:
+        raise games.InputError(
+            f"Rounds as long as {games.short_string(game)}'s are solved without start_from."
+        )
+    try:
+        return BiddingSolver(model, settings, seed)
+    except TooLargeError as error:
+        raise TooLargeError(f"{error} Try a smaller game, or --algorithm=mmd.") from None

@@ -1,0 +1,257 @@
+"""One seat's walk over a round of bidding, with a vector over every seat's hands.
+
+The walker tries each move on its menu, and a call is always valued exactly. Another seat's raise is followed
+for certain if a whole line is due to it, and otherwise by lot. Such raises count at a *guess*, what they have
+lately been worth, and the one that is followed corrects that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.bidding.scratch import Scratch, draw, forget_counts, value_call
+from algorithms.bidding.setup import Setup, find_context
+from algorithms.exact.lanes import as_lanes, repeat, total, zeros
+from algorithms.policies.contexts import Contexts
+from algorithms.support.jit import inlined, kernel
+from games.core.bidding import CALLS
+
+IDLE = 0.1  # The curiosity about a move that no hand makes, beside that about one that some hand does.
+SLIP = 0.04  # The least weight that a forgotten move leaves a hand, so that every hand learns everywhere.
+TRUST = 0.4  # The share of a correction that is applied. All of it is unbiased, but far noisier.
+RATES = 0.15, 0.5  # How fast each kind of guess follows what is found.
+WHOLE, RAISES = 0, 1  # A guess is of a context's value, or of what the raises there are worth.
+
+
+class Tables(NamedTuple):
+    """What a walk reads, and what it adds to if it learns."""
+
+    strategy: np.ndarray  # [vectors, LANES]
+    played: np.ndarray  # [contexts, rows] whether any hand makes the move
+    naive: np.ndarray  # [vectors of the bases, LANES] the strategy of a player who never bluffs
+    regrets: np.ndarray  # [vectors, LANES]
+    owed: np.ndarray  # [contexts, width, LANES] still to be taken off each of the context's regrets
+    presence: np.ndarray  # [contexts, width, LANES] the mover's reach since the strategy last changed
+    guesses: np.ndarray  # [contexts, kinds, turns until the walker's, width, LANES] for a mass of 1
+    traffic: np.ndarray  # [contexts, moves + 1] the weight of visits, by the forgotten move before, if any
+    touched: np.ndarray  # [contexts] whether its regrets have changed
+
+    @classmethod
+    def fixed(cls, strategy: np.ndarray, played: np.ndarray) -> "Tables":
+        """For walks that neither learn nor guess."""
+        traffic, touched = np.zeros((1, 1), np.float32), np.zeros(1, bool)
+        return cls(
+            strategy,
+            played,
+            zeros(1),
+            zeros(1),
+            zeros(1, 1),
+            zeros(1, 1),
+            zeros(1, 1, 1, 1),
+            traffic,
+            touched,
+        )
+
+
+class Task(NamedTuple):
+    walker: int
+    pays: np.ndarray  # [caller, call, what it finds] to the walker, about as often above 0 as below
+    lines: float  # How many are due to a mass of 1.
+    curiosity: float = 0.0  # The attention that the walker gives its moves beyond their chances, in all.
+    guessing: bool = False  # Without, every guess is 0 and is corrected in full.
+    naive: bool = False  # Whether the others play the naive strategy.
+    regret_gain: float = 0.0  # With 0 the walk learns nothing.
+    average_gain: float = 0.0
+    traffic_gain: float = 0.0
+
+
+@inlined
+def _enter(
+    contexts: Contexts, tables: Tables, setup: Setup, task: Task, scratch: Scratch, depth: int
+) -> None:
+    seats, frame = len(setup.width), scratch.frames[depth]
+    mover = depth % seats
+    context, earlier = find_context(contexts, setup.outlook[mover], scratch.line, depth)
+    if task.naive and mover != task.walker:
+        context = contexts.base[context]
+    company, frame.others = 1.0, 1.0
+    for step in range(1, seats):
+        company *= scratch.mass[depth + step]
+        if (depth + step) % seats != task.walker:
+            frame.others *= scratch.mass[depth + step]
+    frame.context, frame.row, frame.lines, frame.trust = context, -1, company * task.lines, 1
+    frame.left, frame.raised, frame.lot = scratch.mass[depth], 0, draw(scratch.random)
+    values = as_lanes(scratch.values)[depth]
+    for part in range(setup.width[task.walker]):
+        values[part] = repeat(0.0)
+    if mover == task.walker:
+        interest = 0.0
+        for row in range(contexts.rows[context]):
+            interest += 1 if tables.played[context, row] else IDLE
+        frame.curiosity = task.curiosity / interest
+        frame.forgotten = depth - contexts.recalled[context] // seats * seats
+        if task.regret_gain:
+            tables.touched[context] = True
+            tables.traffic[context, earlier] += task.traffic_gain * company * scratch.mass[depth]
+    # A seat's average is kept in the others' walks, which try every reply. Naive seats never walk.
+    if task.regret_gain and task.naive == (mover == task.walker):
+        presence, reach = as_lanes(tables.presence)[context], as_lanes(scratch.reach)[depth]
+        weight, deal = np.float32(task.average_gain * frame.others), as_lanes(setup.deal)[mover]
+        for part in range(setup.width[mover]):
+            presence[part] += (reach[part] * deal[part] if task.naive else reach[part]) * weight
+
+
+@inlined
+def _raise_own(
+    setup: Setup, task: Task, scratch: Scratch, depth: int, chances: np.ndarray, played: bool
+) -> None:
+    slot, reach, deal = depth + len(setup.width), as_lanes(scratch.reach), as_lanes(setup.deal)[task.walker]
+    old, new, before, after = reach[depth], reach[slot], repeat(1e-30), repeat(0.0)
+    for part in range(setup.width[task.walker]):
+        new[part] = old[part] * (chances[part] + SLIP)
+        before += old[part] * deal[part]
+        after += old[part] * deal[part] * chances[part]
+    curiosity = scratch.frames[depth].curiosity * (1 if played else IDLE)
+    scratch.mass[slot] = scratch.mass[depth] * (total(after) / total(before) + curiosity)
+
+
+@inlined
+def _narrow(setup: Setup, scratch: Scratch, depth: int, chances: np.ndarray) -> float:
+    """Writes the mover's reach after a move, and returns its mass."""
+    seats, reach, mass = len(setup.width), as_lanes(scratch.reach), repeat(0.0)
+    old, new = reach[depth], reach[depth + seats]
+    for part in range(setup.width[depth % seats]):
+        new[part] = old[part] * chances[part]
+        mass += new[part]
+    forget_counts(scratch, depth + seats)
+    return total(mass)
+
+
+@inlined
+def _draw_raise(
+    contexts: Contexts, tables: Tables, setup: Setup, task: Task, scratch: Scratch, depth: int, mass: float
+) -> bool:
+    """Whether to follow another seat's raise. One lot serves all its raises, which spreads them evenly."""
+    frame, seats = scratch.frames[depth], len(setup.width)
+    chance = min(mass * frame.lines, 1.0)
+    followed = frame.lot < chance
+    frame.lot += followed - chance
+    if task.guessing:
+        frame.trust = TRUST if chance < 1 else 1
+        context, _ = find_context(contexts, setup.outlook[(depth + 1) % seats], scratch.line, depth + 1)
+        guess = as_lanes(tables.guesses)[context, WHOLE, (task.walker - depth - 1) % seats]
+        values, guessed = as_lanes(scratch.values)[depth], as_lanes(scratch.guessed)[depth]
+        weight, first = (
+            np.float32(frame.others * mass * (1 - followed * frame.trust / chance)),
+            not frame.raised,
+        )
+        for part in range(setup.width[task.walker]):
+            values[part] += guess[part] * weight
+            guessed[part] = guess[part] * mass + (repeat(0.0) if first else guessed[part])
+    frame.raised += mass
+    if followed:
+        scratch.mass[depth + seats], reach = mass / chance, as_lanes(scratch.reach)[depth + seats]
+        for part in range(setup.width[depth % seats]):
+            reach[part] *= 1 / chance
+    return followed
+
+
+@inlined
+def _guess_raises(tables: Tables, setup: Setup, task: Task, scratch: Scratch, depth: int) -> None:
+    """Where none is followed, one guess stands for them all, which saves reading a row for each."""
+    frame, values = scratch.frames[depth], as_lanes(scratch.values)[depth]
+    guess = as_lanes(tables.guesses)[frame.context, RAISES, (task.walker - depth) % len(setup.width)]
+    weight = np.float32(frame.left * frame.others)
+    for part in range(setup.width[task.walker]):
+        values[part] += guess[part] * weight
+
+
+@inlined
+def _collect(tables: Tables, setup: Setup, task: Task, scratch: Scratch, depth: int, first: int) -> None:
+    """Adds in the values of the move just tried, whose row begins at vector `first`."""
+    frame, values, below = (
+        scratch.frames[depth],
+        as_lanes(scratch.values)[depth],
+        as_lanes(scratch.values)[depth + 1],
+    )
+    if depth % len(setup.width) != task.walker:
+        trust = np.float32(frame.trust)
+        for part in range(setup.width[task.walker]):
+            values[part] += below[part] * trust
+        return
+    chances = as_lanes(tables.strategy)[first:]
+    for part in range(setup.width[task.walker] if tables.played[frame.context, frame.row] else 0):
+        values[part] += below[part] * chances[part]
+    if task.regret_gain:
+        # Histories that share a context count by how likely the walker's forgotten moves were.
+        regrets, weights = as_lanes(tables.regrets)[first:], as_lanes(scratch.reach)[frame.forgotten]
+        for part in range(setup.width[task.walker]):
+            regrets[part] += below[part] * weights[part] * task.regret_gain
+
+
+@inlined
+def _revise(guess: np.ndarray, found: np.ndarray, mass: float, rate: float, width: int) -> None:
+    scale = np.float32(1 / mass)
+    for part in range(width):
+        guess[part] += (found[part] * scale - guess[part]) * rate
+
+
+@inlined
+def _learn(tables: Tables, setup: Setup, task: Task, scratch: Scratch, depth: int) -> None:
+    """Once every move at this depth has been tried."""
+    frame, values, width = scratch.frames[depth], as_lanes(scratch.values)[depth], setup.width[task.walker]
+    wait, guesses = (task.walker - depth) % len(setup.width), as_lanes(tables.guesses)[frame.context]
+    if not wait:
+        owed, weights = as_lanes(tables.owed)[frame.context], as_lanes(scratch.reach)[frame.forgotten]
+        for part in range(width):
+            owed[part] += values[part] * weights[part] * task.regret_gain
+    if task.guessing and wait < len(setup.width) - 1:
+        mass = frame.others * (scratch.mass[depth] if wait else 1)
+        _revise(guesses[WHOLE, wait], values, mass, RATES[WHOLE], width)
+    if task.guessing and frame.raised:
+        _revise(guesses[RAISES, wait], as_lanes(scratch.guessed)[depth], frame.raised, RATES[RAISES], width)
+
+
+@kernel
+def walk(contexts: Contexts, tables: Tables, setup: Setup, task: Task, scratch: Scratch, top: int) -> None:
+    """Fills `scratch.values[top]`, given the line so far and each seat's slot with its mass."""
+    seats, depth, entering = len(setup.width), top, True
+    for slot in range(top, top + seats):
+        forget_counts(scratch, slot)
+    while depth >= top:
+        frame, mover = scratch.frames[depth], depth % seats
+        if entering:
+            _enter(contexts, tables, setup, task, scratch, depth)
+        context, width = frame.context, setup.width[mover]
+        menu, start = contexts.menus[contexts.base[context]], contexts.start[context]
+        own, naive = mover == task.walker, task.naive and mover != task.walker
+        strategy = as_lanes(tables.naive if naive else tables.strategy)
+        valued, entering = not entering, False
+        while not entering:
+            if valued:
+                _collect(tables, setup, task, scratch, depth, start + frame.row * width)
+            frame.row += 1
+            if frame.row == contexts.rows[context]:
+                break
+            move, chances = menu[frame.row], strategy[start + frame.row * width :]
+            played = naive or tables.played[context, frame.row]
+            scratch.line[depth], valued = move, False
+            if move >= CALLS and not own and not frame.raised and frame.left * frame.lines <= frame.lot:
+                if task.guessing:
+                    _guess_raises(tables, setup, task, scratch, depth)
+                break
+            if not (played or (own and task.curiosity)):
+                continue
+            mass = 0.0 if own else _narrow(setup, scratch, depth, chances)
+            frame.left -= mass
+            if move < CALLS:
+                slot, valued = depth if own else depth + seats, True
+                value_call(setup, scratch, task.walker, task.pays[mover, move], depth, slot)
+            elif own:
+                _raise_own(setup, task, scratch, depth, chances, played)
+                entering = scratch.mass[depth + seats] > 0
+            elif mass > 1e-12:
+                entering = _draw_raise(contexts, tables, setup, task, scratch, depth, mass)
+        if task.regret_gain and not entering:
+            _learn(tables, setup, task, scratch, depth)
+        depth += 1 if entering else -1
