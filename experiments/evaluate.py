@@ -141,9 +141,7 @@ def evaluate(given: cli.Given) -> None:
     if options.exact and (needless := given.keys() & {"records", "matches", "seed"}):
         raise games.InputError(f"--exact plays no matches, so it takes no --{min(needless)}.")
     if options.records and not games.has_kit(game):
-        raise games.InputError(
-            f"review reads no records of {games.short_string(game)}, so leave out --records."
-        )
+        tell(f"note: review reads no records of {games.short_string(game)}; OpenSpiel can replay them.")
     if options.records and not all(map(is_name, options.players)):
         raise games.InputError(f"In a record, a player's spec has at most {MAX_NAME_CHARACTERS} characters.")
     line_up = algorithms.load_line_up(options.players, game)

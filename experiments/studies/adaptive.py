@@ -34,7 +34,7 @@ def tables(
     """Prints one seat's win rate at each table. `records` adds a copy of the players in that file."""
     loaded = games.load(game)
     rules = RULES | ({"recorded": copy_of(pathlib.Path(records))} if records else {})
-    players = {name: RulePlayer(loaded, rule) for name, rule in rules.items()}
+    players: dict[str, Player] = {name: RulePlayer(loaded, rule) for name, rule in rules.items()}
     players |= {spec: algorithms.load_player(spec, loaded) for spec in (*BOTS, "adaptive")}
     line_ups = {name: (name,) * 3 for name in (*BOTS, *rules)} | {" + ".join(each): each for each in MIXED}
     for name in only or line_ups:

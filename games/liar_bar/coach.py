@@ -71,7 +71,7 @@ class LiarBarCoach(Coach[LiarBar, State]):
         round_ = self.model.round(decision.standing)
         *_, now = itertools.accumulate(decision.signs, round_.after, initial=round_.root)
         played, held = own_cards(decision.private, dealt=round_.hand_size, held=now.held[now.turn])
-        devil = {"devil": held.devil, "devil_played": played.devil} if round_.stock.devil else {}
+        devil = {"devil_held": held.devil, "devil_played": played.devil} if round_.stock.devil else {}
         counts = {"real": held.real, "fake": held.fake, "real_played": played.real, **devil}
         return {"hand": name_cards(held), "played": name_cards(played), **counts}
 

@@ -9,9 +9,11 @@ POLICIES = pathlib.Path(__file__).parent / "policies"
 
 
 def best(rules: LiarBar) -> pathlib.Path | None:
-    default = LiarBar(players=rules.players, max_rounds=rules.max_rounds)
-    if rules == default:
-        return POLICIES / f"revolver_{rules.players}.npz"
-    if rules == dataclasses.replace(default, roulette="off", chambers=rules.chambers, opener=rules.opener):
+    """Two players never see the Devil, so for them the decks share a file."""
+    usual = LiarBar(players=rules.players, opener=rules.opener, max_rounds=rules.max_rounds, deck=rules.deck)
+    devil = "devil_" * rules.stock(rules.players).devil
+    if rules == usual:
+        return POLICIES / f"{devil}revolver{'_next' * (rules.opener == 'next')}_{rules.players}.npz"
+    if not devil and rules == dataclasses.replace(usual, roulette="off", chambers=rules.chambers):
         return POLICIES / f"one_round_{rules.players}.npz"
     return None

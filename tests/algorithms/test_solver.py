@@ -32,6 +32,7 @@ def test_known_values(game_string, damping, value):
     ("game_string", "target"),
     [
         ("liar_bar(players=3,chambers=2,hand_size=3)", 2e-3),
+        ("liar_bar(players=3,chambers=2,hand_size=2,deck=devil,opener=next)", 2e-3),
         ("liar_bar(players=2,roulette=respin,opener=next)", 1e-4),
         ("perudo(players=2,dice=1,sides=3)", 1e-5),
     ],
@@ -46,6 +47,36 @@ def test_a_short_memory_is_measured_against_a_response_that_forgets_nothing():
         solve(game, memory=memory, target=1e-5, max_iterations=500).exploitability for memory in (1, 4)
     )
     assert forgetful > 0.005 > better
+
+
+def test_a_solve_goes_on_from_a_solution_of_these_rules_or_their_neighbours(tmp_path):
+    rules, path = "liar_bar(players=3,chambers=2,hand_size=3{})", str(tmp_path / "first.npz")
+    game = games.load(rules.format(""))
+    first = algorithms.make_trainer("solve", game, SolveSettings(target=3e-3, tolerance=1e-9)).run()
+    algorithms.save_policy(path, first, game)
+    before = algorithms.exact_exploitability(game, first).exploitability
+    assert solve(rules.format(""), start_from=path, max_iterations=1).exploitability < before * 1.05
+    assert solve(rules.format(""), start_from=path, target=3e-4).exploitability < before / 2
+    warm, cold = (
+        solve(rules.format(",opener=next"), start_from=each, max_iterations=20) for each in (path, "")
+    )
+    assert warm.exploitability < 0.8 * cold.exploitability
+    for other, spec, cause in (
+        ("liar_bar(players=2)", path, "shares no round"),
+        (str(game), "random", "a solution"),
+    ):
+        with pytest.raises(games.InputError, match=cause):
+            solve(other, start_from=spec)
+
+
+def test_a_large_round_s_commonest_standings_share_the_last_walk(monkeypatch):
+    monkeypatch.setattr("algorithms.exact.schedule.LARGE", 100)
+    game = games.load("liar_bar(players=3,chambers=4,hand_size=3)")
+    solver = algorithms.make_trainer("solve", game, SolveSettings(target=4e-3, tolerance=1e-9))
+    (first,) = [group for _, group in solver.sweep if (4, 4, 4) in group]
+    assert len(first) == 16
+    assert len({sum(standing) for standing in first}) > 3
+    assert algorithms.exact_exploitability(game, solver.run()).exploitability < 4e-3
 
 
 def test_resuming_changes_nothing():
@@ -66,6 +97,13 @@ def test_resuming_changes_nothing():
         ("liar_bar(players=2)", 1e-5),
         ("liar_bar(players=3)", 5e-4),
         pytest.param("liar_bar", 2.5e-3, marks=slow),
+        ("liar_bar(players=2,deck=devil,opener=next)", 1e-5),
+        ("liar_bar(players=3,opener=next)", 1e-3),
+        ("liar_bar(players=3,deck=devil)", 2.5e-3),
+        pytest.param("liar_bar(players=3,deck=devil,opener=next)", 2.5e-3, marks=slow),
+        pytest.param("liar_bar(opener=next)", 3e-3, marks=slow),
+        pytest.param("liar_bar(deck=devil)", 7.5e-3, marks=slow),
+        pytest.param("liar_bar(deck=devil,opener=next)", 7.5e-3, marks=slow),
         ("liar_bar(players=2,roulette=off)", 1e-5),
         ("liar_bar(players=3,roulette=off)", 2e-4),
         pytest.param("liar_bar(roulette=off)", 4e-4, marks=slow),
@@ -76,7 +114,7 @@ def test_the_shipped_solutions(game_string, limit):
     assert algorithms.exact_exploitability(game, algorithms.load_player("best", game)).exploitability < limit
 
 
-@pytest.mark.parametrize(("name", "megabytes"), [("liar_bar", 15), ("perudo", 12), ("cheat", 2)])
+@pytest.mark.parametrize(("name", "megabytes"), [("liar_bar", 30), ("perudo", 12), ("cheat", 2)])
 def test_shipped_files_stay_small(name, megabytes):
     folder = games.kit(games.load(name)).best.parent
     assert 0 < sum(path.stat().st_size for path in folder.iterdir()) < megabytes * 10**6

@@ -70,8 +70,8 @@ def test_a_file_that_appears_meanwhile_is_kept(command, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "game", ["kuhn_poker", "liar_bar_shaped(players=2)", "zerosum(game=one_card_poker())"]
 )
-def test_no_records_are_written_that_review_cannot_read(game, command, tmp_path):
+def test_records_that_review_cannot_read_come_with_a_note(game, command, tmp_path):
     flags = (f"--game={game}", "--players=random,random", "--matches=3")
-    command("evaluate", *flags, "--records=m.jsonl").refuses("review reads no records")
-    assert not list(tmp_path.iterdir())
+    assert "review reads no records" in command("evaluate", *flags, "--records=m.jsonl").err
+    assert len((tmp_path / "m.jsonl").read_text().splitlines()) == 3
     assert command("evaluate", *flags, "--json").json["matches"] == 3

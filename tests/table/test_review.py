@@ -36,7 +36,7 @@ def test_best_grades_near_zero_and_random_far_worse(command, game, players, matc
     result = command("review", "m.jsonl", "--json").json
     best, random = (players_of(result)[name] for name in ("best", "random"))
     assert (result["matches"], result["decisions"]) == (matches, best["decisions"] + random["decisions"])
-    assert best["loss"] < 0.0015
+    assert best["loss"] < 0.001
     assert random["loss"] > 0.01
     losses = [move["loss"] for move in random["worst"]]
     assert losses == sorted(losses, reverse=True)
