@@ -8,13 +8,14 @@ from algorithms.bidding import forest
 from algorithms.bidding.forest import NOBODY, NODE, UNSEEN, Room
 from algorithms.bidding.oracles import Oracle
 from algorithms.bidding.setup import Setup
-from algorithms.support.progress import progress_bar
+from algorithms.support.progress import progress_bar, tell
 from algorithms.trees.standings import Chain, living
 from games.core.bidding import CALLS, EXACTLY, FEWER, MORE
 from games.core.rounds import Standing
 
 GROWTH = 0.5  # By how much of itself the work grows between two looks at the bounds.
 SETTLED = 1e-6  # Where standings recur, values are iterated until they move less than this.
+SLACK = 0.02  # Or than this share of the gap between the bounds.
 NO_CAP = 100  # A cap of so many rounds moves no value by that much.
 LEAVES_AT_ONCE = 20_000
 
@@ -151,13 +152,20 @@ class Search:
         return True
 
     def settle(self) -> Bounds:
-        chain, capped = self.chain, not self.chain.descends and self.chain.model.max_rounds < NO_CAP
-        for side, values in enumerate((self.lower, self.upper)):
-            if capped:  # Valued as one round from the cap, then two, and so on.
+        """Lower values rise from the policy's own and upper ones fall from 1, so every sweep gives bounds."""
+        chain, sides = self.chain, list(enumerate((self.lower, self.upper)))
+        if not chain.descends and chain.model.max_rounds < NO_CAP:
+            for side, values in sides:  # Valued as one round from the cap, then two, and so on.
                 values |= chain.capped_values()
+                for _ in range(chain.model.max_rounds):
+                    given = {standing: each.copy() for standing, each in values.items()}
+                    if self._sweep(values, side, given) < SETTLED:
+                        break
+        else:
+            self.upper |= {standing: np.sign(standing).astype(float) for standing in self.upper}
             for _ in range(1 if chain.descends else chain.model.max_rounds):
-                given = {standing: each.copy() for standing, each in values.items()} if capped else values
-                if self._sweep(values, side, given) < SETTLED:
+                change = max(self._sweep(values, side, values) for side, values in sides)
+                if change < max(SETTLED, SLACK * np.mean(self.upper[chain.start] - self.lower[chain.start])):
                     break
         return Bounds(self.lower[chain.start], self.upper[chain.start], self.on_policy[chain.start])
 
@@ -168,4 +176,6 @@ class Search:
                 cost = max(self.work - before, 1) / leaves
                 leaves = min(2 * leaves, int(min(GROWTH * self.work, work - self.work) / cost) + 1)
                 bar.update(min(self.work, work) - before)
+        if show_progress and not self.chain.descends:
+            tell("Settling the values of standings that can recur.")
         return self.settle()
