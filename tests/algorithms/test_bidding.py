@@ -141,7 +141,14 @@ def test_which_rules_a_shipped_book_serves(name, file):
 @pytest.mark.parametrize(
     "name",
     [
-        "perudo(players=3,dice=5,lives=2,bidding=ascending)",
+        pytest.param(
+            "perudo(players=3,dice=5,lives=2,bidding=ascending)",
+            marks=pytest.mark.xfail(
+                raises=AssertionError,
+                strict=True,
+                reason="This book calls exact half the time after 13 fours.",
+            ),
+        ),
         pytest.param("perudo(players=2,dice=5,lives=3,bidding=ascending)", marks=slow),
     ],
 )

@@ -58,7 +58,7 @@ COMMANDS = [module.name for module in pkgutil.iter_modules(experiments.__path__)
         ("evaluate --players=random,random,random,bets", "Did you mean 'best'"),
         ("evaluate --players=none.npz,random,random,random", "no policy file"),
         ("evaluate --game=liar_bar(players=2,chambers=3) --players=best,best", "--algorithm=solve"),
-        ("evaluate --game=perudo(players=2) --players=best,best", "--algorithm=solve"),
+        ("evaluate --game=perudo(players=2,dice=3) --players=best,best", "--algorithm=solve"),
         ("evaluate --game=perudo(players=2) --players=aggressive(threshold=2),random", "from 0 to 1"),
         ("evaluate --game=perudo --players=random,random,random --exact", "public histories"),
         ("exploit --policy=heuristc", "Did you mean 'heuristic'"),

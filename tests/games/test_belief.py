@@ -110,6 +110,6 @@ def test_it_beats_three_random_players():
 
 
 def test_its_forecasts_beat_a_constant_one():
-    result = study.calibration(["random", "honest"], matches=64, seed=99)["all"]
+    result = study.calibration(["random", "honest"], matches=160, seed=99)["all"]
     assert result["brier"]["high"] < result["brier_of_lie_rate"]
     assert sum(row["claims"] for row in result["bins"]) == result["claims"]

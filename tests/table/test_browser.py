@@ -115,7 +115,7 @@ def test_a_match_is_followed_by_a_fast_hand_and_then_replayed(page, session, add
     page.keyboard.type("kkkqaj" + "o1u3")  # The deal; the other opens with one card, or rather three.
     page.wait_for_selector("#tip button")
     assert fits(page)
-    page.keyboard.type("kk\n" + "cb")  # Two Kings, which are called.
+    page.keyboard.type("kkj\n" + "cb")  # Three real cards, which are called.
     expect(page.locator("#result h2")).to_have_text("The table is yours")
     (record,) = read_records(session.scorebook.path)
     assert (record.players[1], record.returns[0]) == (other, 1)
