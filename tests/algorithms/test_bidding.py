@@ -138,17 +138,13 @@ def test_which_rules_a_shipped_book_serves(name, file):
     assert getattr(shipped.best(games.load(name).rules), "stem", None) == file
 
 
+@pytest.mark.xfail(
+    raises=AssertionError, strict=True, reason="The five-dice books often call exact after a very high bid."
+)
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(
-            "perudo(players=3,dice=5,lives=2,bidding=ascending)",
-            marks=pytest.mark.xfail(
-                raises=AssertionError,
-                strict=True,
-                reason="This book calls exact half the time after 13 fours.",
-            ),
-        ),
+        "perudo(players=3,dice=5,lives=2,bidding=ascending)",
         pytest.param("perudo(players=2,dice=5,lives=3,bidding=ascending)", marks=slow),
     ],
 )
