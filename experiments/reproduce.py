@@ -48,8 +48,8 @@ def reproduce(given: cli.Given) -> None:
             write_csv(options.out / f"{name}.csv", rows)
             summary = f"Preset {options.preset}, seeds {', '.join(map(str, bench.seeds))}."
             write_page(options.out / f"{name}.html", f"Reproduction: {study}", summary, sections)
-            for section in (section for section in sections if section.table):
-                print(f"{section.title}\n\n{as_text(section.table)}\n")
+            for section in (section for section in sections if section.rows):
+                print(f"{section.title}\n\n{as_text(section.rows)}\n")
             print(f"Report: {options.out / name}.html\n", flush=True)
 
 

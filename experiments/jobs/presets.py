@@ -1,7 +1,6 @@
 """What a run does on each game unless flags say otherwise."""
 
 import dataclasses
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -138,16 +137,15 @@ PROFILES = {
                 "matches": 4_300,
                 "warm_up": 300,
                 "tables": 3,
-                "decisions_per_update": 3,  # With three players, about one for each of the learner's own.
+                "decisions_per_update": 30,  # With three players, about one for ten of the learner's own.
                 "batch_size": 256,
                 "replay_size": 5_000,
                 "loss": "huber",
                 "learning_rate": 3e-3,
-                "weight_decay": 0.01,
                 "max_gradient_norm": 100.0,
                 "target_step": 1e-3,
                 "epsilon_end": 0.2,
-                "epsilon_decay": 1_000 / (3 * math.log(10)),
+                "epsilon_decay": 200.0,  # 10,000 / (3 ln 10) of the learner's decisions.
             }
         },
         study="experiments.studies.perudo:study",
