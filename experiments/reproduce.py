@@ -1,6 +1,6 @@
 """Rebuilds the sources' tables and figures, each beside the published one.
 
-At full size this takes over an hour on two cores. Run it again to continue: finished cells are kept.
+At full size this takes about two hours on two cores. Run it again to continue: finished cells are kept.
 
 Examples:
   python -m experiments.reproduce --study=table1
@@ -31,6 +31,9 @@ class Options(Settings):
     study: tuple[str, ...] = setting(tuple(STUDIES), "What to rebuild.", among=tuple(STUDIES))
     preset: str = setting("paper", "`quick` only shows that it runs.", among=("paper", "quick"))
     seeds: tuple[int, ...] = setting((0, 1, 2, 3), "The training seeds.", 0, 10**6 - 1)
+    decisions_per_update: int = setting(
+        16, "NFSP's in figure3 and figure4. The paper's 1 takes days; 128 takes minutes.", 1, 128
+    )
     out: pathlib.Path = setting(pathlib.Path("runs/reproduce"), "The folder for cells and reports.")
 
 
@@ -40,7 +43,8 @@ def reproduce(given: cli.Given) -> None:
     from experiments.reports.pages import write_page
     from experiments.reproduction.bench import Bench
 
-    bench = Bench(options.out, list(dict.fromkeys(options.seeds)), options.preset == "quick", workers)
+    seeds = list(dict.fromkeys(options.seeds))
+    bench = Bench(options.out, seeds, options.preset == "quick", workers, options.decisions_per_update)
     with claim_grid_folder(options.out):
         for study in dict.fromkeys(options.study):
             sections, rows = pkgutil.resolve_name(f"experiments.reproduction.{STUDIES[study]}")(bench)

@@ -12,6 +12,7 @@ import numpy as np
 import pyspiel
 
 import games
+from algorithms.learning.keys import HASHED
 from algorithms.learning.networks import Network
 from algorithms.learning.settings import SELF, LearnerSettings
 from algorithms.learning.tables import Seated, Tables
@@ -71,7 +72,7 @@ class Learner(Trainer, Generic[A, S]):
         self.tables = Tables(games.kit(game), settings, seated)
         self.settings, self.budget, self.actions = settings, settings.matches, game.num_distinct_actions()
         self.decisions = 0
-        key = jax.random.key(seed)
+        key = jax.random.key(seed, impl=HASHED)
         needed = sum(
             leaf.size * leaf.dtype.itemsize for leaf in jax.tree.leaves(jax.eval_shape(self._start, key))
         )
@@ -138,7 +139,7 @@ class Learner(Trainer, Generic[A, S]):
         most_cycles = max(DECISIONS_PER_ADVANCE // (self.steps_per_cycle * self.settings.tables), 1)
 
         def cycle(state: State[A]) -> tuple[State[A], Figures]:
-            key, cycle_key = jax.random.split(jax.random.wrap_key_data(state.key))
+            key, cycle_key = jax.random.split(jax.random.wrap_key_data(state.key, impl=HASHED))
             return self.cycle(state._replace(key=jax.random.key_data(key)), cycle_key)
 
         def body(carry: tuple[State[A], Figures, jax.Array]) -> tuple[State[A], Figures, jax.Array]:

@@ -45,7 +45,8 @@ def _first_at_45(matches: np.ndarray, values: np.ndarray) -> float:
 def _findings(
     bench: Bench, title: str, variants: Mapping[str, Given], readings: Sequence[Reading]
 ) -> Findings:
-    trained = bench.train({name: NFSP | flags for name, flags in variants.items()})
+    common = NFSP | {"decisions_per_update": str(bench.decisions_per_update)}
+    trained = bench.train({name: common | flags for name, flags in variants.items()})
     history = {name: gather.select(gather.tidy(each), stage="training") for name, each in trained.items()}
     curves = {
         curve: {name: gather.select(rows, **CURVES[curve]) for name, rows in history.items()}
@@ -76,6 +77,7 @@ def _findings(
         for curve, each in curves.items()
     ]
     text = (
+        f"There is one update for {bench.decisions_per_update} decisions, where the paper has one for each. "
         "Win rates are against three heuristic players. Lines are means over the seeds, and bands span the "
         "lowest to the highest. The table has Student's 95% intervals."
     )

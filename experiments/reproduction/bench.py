@@ -26,6 +26,7 @@ class Bench:
     seeds: Sequence[int]
     quick: bool
     workers: WorkerOptions
+    decisions_per_update: int = 128  # In the ablations.
 
     @property
     def matches(self) -> int:
