@@ -9,7 +9,7 @@ import pyspiel
 
 from algorithms.cfr.settings import CfrSettings
 from algorithms.exact.settings import SolveSettings
-from algorithms.learning.settings import DdqnSettings, MmdSettings, NfspSettings
+from algorithms.learning.settings import DdqnSettings, MmdSettings, NfspSettings, QmmdSettings
 from algorithms.openspiel import settings as spiel
 from algorithms.support.settings import Settings
 from games.core.errors import InputError, check_name
@@ -30,6 +30,7 @@ ALGORITHMS = {
     "nfsp": Algorithm(NfspSettings, "algorithms.learning.nfsp:Nfsp", report_greedy=True),
     "ddqn": Algorithm(DdqnSettings, "algorithms.learning.ddqn:Ddqn"),
     "mmd": Algorithm(MmdSettings, "algorithms.learning.mmd:Mmd", report_greedy=True),
+    "qmmd": Algorithm(QmmdSettings, "algorithms.learning.qmmd:Qmmd"),
     "solve": Algorithm(SolveSettings, "algorithms.bidding.solver:make_solver"),
     "openspiel_cfr": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr"),
     "openspiel_cfr_plus": Algorithm(spiel.SolverSettings, "algorithms.openspiel.tabular:make_cfr_plus"),
@@ -45,7 +46,7 @@ ALGORITHMS = {
     "openspiel_deep_cfr": Algorithm(spiel.DeepCfrSettings, "algorithms.openspiel.deep_cfr:DeepCfr"),
 }
 
-RESPONDERS = ("ddqn", "nfsp", "mmd", "openspiel_dqn")  # Those that take `opponents`.
+RESPONDERS = ("ddqn", "nfsp", "mmd", "qmmd", "openspiel_dqn")  # Those that take `opponents`.
 
 _NETS_EXTRA = ("chex", "etils", "flax", "orbax")
 

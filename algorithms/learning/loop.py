@@ -40,6 +40,11 @@ def _in_32_bits() -> Iterator[None]:
         yield
 
 
+def annealed(progress: jax.Array, first: float, last: float) -> jax.Array:
+    """From `first` to `last`: geometrically, or linearly if either is 0."""
+    return first ** (1 - progress) * last**progress if first and last else first + (last - first) * progress
+
+
 class State(NamedTuple, Generic[A]):
     """Everything that training changes."""
 

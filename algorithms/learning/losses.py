@@ -5,6 +5,9 @@ import jax.numpy as jnp
 
 from algorithms.policies.policy import mask
 
+REVIVAL = 0.02  # What is added to an action's chance, so that one which was given up can come back.
+GIVEN_UP = -6.0  # Below this log-chance, only its own chance pushes an action further down.
+
 
 def q_target(
     reward: jax.Array, discount: jax.Array, choosing: jax.Array, valuing: jax.Array, legal: jax.Array
@@ -35,3 +38,12 @@ def clipped_surrogate(log_ratio: jax.Array, advantage: jax.Array, clip: float) -
     """PPO's loss."""
     ratio = jnp.exp(log_ratio)
     return -jnp.minimum(ratio * advantage, ratio.clip(1 - clip, 1 + clip) * advantage)
+
+
+def every_action(logits: jax.Array, values: jax.Array, legal: jax.Array) -> jax.Array:
+    """A loss whose gradient is the policy gradient over all actions, with a little more for unlikely ones."""
+    log_chances = log_policy(logits, legal)
+    chances = jnp.exp(log_chances)
+    advantages = values - (chances * values).sum(-1, keepdims=True)
+    weights = legal * (chances + REVIVAL * ((log_chances > GIVEN_UP) | (advantages > 0)))
+    return -(jax.lax.stop_gradient(weights * advantages) * log_chances).sum(-1)

@@ -16,7 +16,7 @@ import pyspiel
 
 import games
 from algorithms.learning import losses
-from algorithms.learning.loop import Figures, Learner, State
+from algorithms.learning.loop import Figures, Learner, State, annealed
 from algorithms.learning.networks import Weights
 from algorithms.learning.settings import MmdSettings
 from algorithms.learning.tables import Decisions, Outcome
@@ -66,11 +66,6 @@ def advantages(
 
     nothing = jnp.zeros((seat.shape[1], seats))
     return jax.lax.scan(back, (nothing, nothing > 0), (seat, value, outcome), reverse=True)[1]
-
-
-def magnet_at(progress: jax.Array, first: float, last: float) -> jax.Array:
-    """Geometric, which can neither reach zero nor leave it, so then it is linear."""
-    return first ** (1 - progress) * last**progress if first and last else first + (last - first) * progress
 
 
 def _layers_to_start_from(game: pyspiel.Game, settings: MmdSettings) -> Layers:
@@ -150,7 +145,7 @@ class Mmd(Learner[Agent, MmdSettings]):
 
     def _learn(self, agent: Agent, batch: Sample, progress: jax.Array) -> tuple[Agent, Figures]:
         settings, actor, critic = self.settings, self.network(self.actions), self.network(1)
-        magnet = magnet_at(progress, settings.magnet, settings.magnet_end)
+        magnet = annealed(progress, settings.magnet, settings.magnet_end)
 
         def mean(values: jax.Array) -> jax.Array:
             return (values * batch.weight).sum() / jnp.maximum(batch.weight.sum(), 1)

@@ -25,6 +25,7 @@ class Network:
     inputs: int
     outputs: int
     settings: LearnerSettings
+    momentum: float = 0.9
 
     @property
     def _mlp(self) -> hk.Transformed:
@@ -35,12 +36,18 @@ class Network:
     def _optimiser(self) -> optax.GradientTransformation:
         return optax.chain(
             optax.clip_by_global_norm(self.settings.max_gradient_norm),
-            optax.adamw(self.settings.learning_rate, weight_decay=self.settings.weight_decay),
+            optax.adamw(self.settings.learning_rate, self.momentum, weight_decay=self.settings.weight_decay),
         )
 
     def init(self, key: jax.Array) -> Weights:
         params = self._mlp.init(key, jnp.zeros(self.inputs))
         return Weights(params, self._optimiser.init(params))
+
+    def init_at_zero(self, key: jax.Array) -> Weights:
+        """A network whose outputs are all 0 at first."""
+        params, optimiser = self.init(key)
+        last = _LAYER.format(len(self.settings.hidden))
+        return Weights({**params, last: jax.tree.map(jnp.zeros_like, params[last])}, optimiser)
 
     def __call__(self, params: hk.Params, features: jax.Array) -> jax.Array:
         return self._mlp.apply(params, features)

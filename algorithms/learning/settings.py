@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from algorithms.support.settings import Settings, setting
+from algorithms.support.settings import Settings, like, setting
 from games import InputError
 
 SELF = "self"  # Among the opponents, the learner itself.
@@ -39,7 +39,9 @@ class DdqnSettings(LearnerSettings):
     episode: str = setting("match", "Where values stop looking ahead.", among=("match", "round"))
     loss: str = setting("squared", "The loss on the temporal-difference error.", among=("squared", "huber"))
     discount: float = setting(1.0, "The discount per own decision.", 0, 1)
-    target_step: float = setting(0.005, "Polyak's tau: how far the target network moves per update.", 1e-9, 1)
+    target_step: float = setting(
+        0.005, "How far the trailing network moves per update (tau).", 1e-9, 1
+    )
     replay_size: int = setting(100_000, "Transitions kept for replay.", 1, 10**7)
     batch_size: int = setting(64, "Transitions per update.", 1, 65_536)
     decisions_per_update: int = setting(128, "Decisions, by any seat, between updates.", 1, 10**6)
@@ -79,12 +81,12 @@ class MmdSettings(LearnerSettings):
     epochs: int = setting(2, "Passes over each rollout.", 1, 100)
     minibatches: int = setting(8, "Gradient steps per pass.", 1, 4_096)
     clip: float = setting(0.2, "PPO's clipping range.", 1e-3, 10)
-    gae_lambda: float = setting(0.9, "The lambda of generalised advantage estimation.", 0, 1)
+    gae_lambda: float = setting(0.9, "Lambda: how far value targets trust what happened next.", 0, 1)
     magnet: float = setting(0.05, "The first weight of the pull towards uniform play.", 0, 100)
     magnet_end: float = setting(
         0.01, "Its last weight; it falls geometrically, or linearly if either is 0.", 0, 100
     )
-    proximity: float = setting(0.05, "The weight of the divergence from the policy that played.", 0, 100)
+    proximity: float = setting(0.05, "The weight of the pull towards the recent policy.", 0, 100)
     start_from: str = setting("", "A network policy, of the same encoding and widths, to train on from.")
     averaging: float = setting(
         0.3, "About what share of the run the saved weights are averaged over; 0 keeps the last.", 0, 1
@@ -94,3 +96,20 @@ class MmdSettings(LearnerSettings):
         super().__post_init__()
         if self.minibatches > self.rollout * self.tables:
             raise InputError(f"minibatches ({self.minibatches:,}) must be at most rollout times tables.")
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class QmmdSettings(LearnerSettings):
+    """Those that share a name with another learner's mean the same."""
+
+    learning_rate_end: float = like(LearnerSettings, "learning_rate_end", 0.1)
+    critic_hidden: tuple[int, ...] = setting((128, 64), "Widths of the critic's hidden layers.", 1, 4_096)
+    rollout: int = like(MmdSettings, "rollout", 8)
+    gae_lambda: float = like(MmdSettings, "gae_lambda", 0.4)
+    magnet: float = like(MmdSettings, "magnet", 0.012)
+    magnet_end: float = like(MmdSettings, "magnet_end", 0.002)
+    proximity: float = like(MmdSettings, "proximity", 0.05)
+    averaging: float = like(MmdSettings, "averaging", 0.2)
+    target_step: float = like(DdqnSettings, "target_step", 0.005)
+    epsilon_start: float = like(DdqnSettings, "epsilon_start", 0.1)
+    epsilon_end: float = like(DdqnSettings, "epsilon_end", 0.015)

@@ -34,3 +34,9 @@ class Settings:
                     raise InputError(f"{field.name} must be from {low:,} to {high:,}, not {item}.")
                 if field.metadata.get("among"):
                     check_name(field.name, item, field.metadata["among"])
+
+
+def like(settings: type[Settings], name: str, default: Any) -> Any:
+    """Another class's setting, with a default of its own."""
+    (field,) = (field for field in dataclasses.fields(settings) if field.name == name)
+    return dataclasses.field(default=default, metadata=field.metadata)

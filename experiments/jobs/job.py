@@ -20,7 +20,7 @@ from experiments.commands import cli
 from experiments.commands.game_flag import load_game
 from experiments.jobs import first_presets
 from experiments.jobs.identity import POLICY_SETTINGS, Identity, fingerprint, name_of
-from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, QUICK_OPTIONS, Profile
+from experiments.jobs.presets import OTHER_GAMES, PRESETS, PROFILES, QUICK, QUICK_OPTIONS, STRONG, Profile
 from games import InputError
 from games.core.loading import unwrapped
 
@@ -34,7 +34,9 @@ class RunOptions(Settings):
         (), "What to train, with commas between; by default the game's usual.", among=tuple(ALGORITHMS)
     )
     preset: str = setting(
-        "default", "`paper` has the source's settings; `quick` is a short trial.", among=PRESETS
+        "default",
+        "`paper` has the source's settings; `quick` is a short trial; `strong` is the best learner.",
+        among=PRESETS,
     )
     seed: int = setting(0, "The same seed gives the same result.", 0, 2**31 - 1)
     out: pathlib.Path | None = setting(
@@ -141,8 +143,11 @@ def preset_settings(game: pyspiel.Game, algorithm: str, preset: str) -> dict[str
     if preset == "paper" and algorithm not in profile.paper:
         have = f"; it has them for {', '.join(profile.paper)}" if profile.paper else ""
         raise InputError(f"{game.get_type().short_name} has no `paper` settings for {algorithm}{have}.")
+    if preset == "strong" and algorithm != STRONG:
+        raise InputError(f"The preset `strong` is for {STRONG}, not {algorithm}.")
     return {
         "default": default,
+        "strong": default,
         "paper": dict(profile.paper.get(algorithm, {})),
         "quick": default | dict(QUICK.get(algorithm, {})),
     }[preset]
@@ -182,6 +187,6 @@ def make_job(given: cli.Given) -> Job:
     """By today's presets."""
     asked = cli.build(RunOptions, given)
     profile = profile_of(game := load_game(asked.game))
-    usual = tuple(profile.paper) if asked.preset == "paper" and profile.paper else profile.algorithms
+    usual = {"paper": tuple(profile.paper), "strong": (STRONG,)}.get(asked.preset) or profile.algorithms
     options = QUICK_OPTIONS if asked.preset == "quick" else profile.options
     return fill_in(given, usual, options, lambda name: preset_settings(game, name, asked.preset))

@@ -6,7 +6,8 @@ from typing import Any
 
 from algorithms.catalogue import ALGORITHMS
 
-PRESETS = ("default", "paper", "quick")
+PRESETS = ("default", "paper", "quick", "strong")
+STRONG = "qmmd"  # What `strong` trains, with its default settings for the game.
 
 Overrides = Mapping[str, Mapping[str, Any]]  # Settings by algorithm.
 
@@ -29,6 +30,7 @@ QUICK: Overrides = {
     "nfsp": {"matches": 3_000, "replay_size": 10_000, "reservoir_size": 10_000},
     "ddqn": {"matches": 3_000, "replay_size": 10_000},
     "mmd": {"matches": 3_000},
+    "qmmd": {"matches": 3_000},
     "solve": {"target": 0.02, "max_iterations": 60},
     **{name: {"plan_seconds": 3.0} for name in ALGORITHMS if name.startswith("openspiel_")},
 }
@@ -164,6 +166,7 @@ PROFILES = {
                 "magnet": 0.2,
                 "magnet_end": 0.05,
             },
+            "qmmd": {"encoding": "round", "matches": 1_500_000, "hidden": (96, 64)},
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
         options={"eval_matches": 5_000},

@@ -129,3 +129,8 @@ def count_of(one_hot: jax.Array, first: int = 0) -> jax.Array:
 def uniform(allowed: jax.Array) -> jax.Array:
     """Equal probabilities on a mask."""
     return allowed / allowed.sum(-1, keepdims=True)
+
+
+def closing_up(alive: jax.Array) -> jax.Array:
+    """[places, seats]: multiplying by it moves the living seats' rows to the front, and clears the rest."""
+    return (alive * (alive.cumsum() - 1 == jnp.arange(len(alive))[:, None])).astype(jnp.float32)

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 
 from games.core.bidding import BiddingModel
-from games.core.engine import Engine, Observation, uniform
+from games.core.engine import Engine, Observation, Table, uniform
 from games.core.rounds import MatchModel
 from games.core.shaping import Reward
 
@@ -47,6 +47,8 @@ class Kit:
     match: MatchModel | None = None  # For the exact solver.
     bidding: BiddingModel | None = None  # For the solver of rounds that are too long for that one.
     network: pathlib.Path | None = None  # What `start_from=best` trains on from, if `best` is no network.
+    # One table -> [features], what a critic is shown beside the mover's encoding. By default, everyone's.
+    overview: Callable[[Table], jax.Array] | None = None
 
 
 def _at_random(observation: Observation, legal: jax.Array) -> jax.Array:

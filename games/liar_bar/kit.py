@@ -22,11 +22,16 @@ def make_kit(rules: LiarBar) -> Kit:
             "random": RANDOM,
             "heuristic": Bot(bots.heuristic, memory=0),
         },
-        encodings={"full": flatten, "paper": functools.partial(encodings.paper, rules)},
+        encodings={
+            "full": flatten,
+            "paper": functools.partial(encodings.paper, rules),
+            "round": functools.partial(encodings.this_round, rules),
+        },
         rewards={"paper": rewards.PAPER},
         best=best(rules),
         abstraction=Abstraction(
             encodings.compact_size(rules), functools.partial(encodings.compact, rules), memory=1
         ),
         match=LiarBarMatch(rules),
+        overview=functools.partial(encodings.overview, rules),
     )

@@ -6,7 +6,8 @@ import scipy.stats
 
 import games
 from algorithms.learning import buffers, losses, transitions
-from algorithms.learning.mmd import advantages, magnet_at
+from algorithms.learning.loop import annealed
+from algorithms.learning.mmd import advantages
 from algorithms.learning.settings import LearnerSettings
 from algorithms.learning.tables import Outcome, Tables
 from algorithms.policies.policy import sample
@@ -115,5 +116,5 @@ def test_stored_rewards_add_up_to_each_seat_s_shaped_return():
 
 
 def test_the_magnet_falls_gradually_even_to_zero():
-    assert [magnet_at(progress, 0.4, 0.1) for progress in (0, 0.5, 1)] == pytest.approx([0.4, 0.2, 0.1])
-    assert [magnet_at(progress, 0.4, 0) for progress in (0, 0.25, 1)] == pytest.approx([0.4, 0.3, 0])
+    assert [annealed(progress, 0.4, 0.1) for progress in (0, 0.5, 1)] == pytest.approx([0.4, 0.2, 0.1])
+    assert [annealed(progress, 0.4, 0) for progress in (0, 0.25, 1)] == pytest.approx([0.4, 0.3, 0])
