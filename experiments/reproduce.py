@@ -1,6 +1,6 @@
 """Rebuilds the sources' tables and figures, each beside the published one.
 
-At full size this takes about two hours on two cores. Run it again to continue: finished cells are kept.
+At full size this takes two to three hours on two cores. Run it again to continue: finished cells are kept.
 
 Examples:
   python -m experiments.reproduce --study=table1
@@ -17,18 +17,21 @@ from experiments.files.outputs import claim_grid_folder
 from experiments.reports.rows import as_text, write_csv
 from experiments.sweeps.grid import WorkerOptions
 
-STUDIES = {
+SOURCES = {
     "table1": "liar_bar:table1",
     "table2": "liar_bar:table2",
     "figure3": "ablations:figure3",
     "figure4": "ablations:figure4",
     "rankings": "perudo:rankings",
 }
+STUDIES = SOURCES | {"learners": "learners:learners"}
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Options(Settings):
-    study: tuple[str, ...] = setting(tuple(STUDIES), "What to rebuild.", among=tuple(STUDIES))
+    study: tuple[str, ...] = setting(
+        tuple(SOURCES), "What to rebuild; `learners` compares ours.", among=tuple(STUDIES)
+    )
     preset: str = setting("paper", "`quick` only shows that it runs.", among=("paper", "quick"))
     seeds: tuple[int, ...] = setting((0, 1, 2, 3), "The training seeds.", 0, 10**6 - 1)
     decisions_per_update: int = setting(

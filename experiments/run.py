@@ -1,6 +1,6 @@
 """Trains on a game, plays the results against each other and the baselines, and writes a report.
 
-The settings that are not given come from the game's preset. The report and results.json list them all.
+The settings that are not given come from the game's preset. `--game=GAME --preset=NAME --help` shows them.
 
 Examples:
   python -m experiments.run --game=liar_bar
@@ -8,11 +8,20 @@ Examples:
 """
 
 from experiments.commands.cli import Command, Given
-from experiments.jobs.job import SETTING_GROUPS, RunOptions
+from experiments.jobs.findings import findings
+from experiments.jobs.folder import Results
+from experiments.jobs.job import SETTING_GROUPS, RunOptions, algorithm_defaults
 from experiments.jobs.resuming import job_for
-from experiments.jobs.summary import summarise
+from experiments.jobs.summary import exploitability_rows, matrix_caption, matrix_rows
+from experiments.reports.rows import as_text
 
-COMMAND = Command(__doc__, {"Flags": [RunOptions], **SETTING_GROUPS})
+COMMAND = Command(__doc__, {"Flags": [RunOptions], **SETTING_GROUPS}, defaults=algorithm_defaults)
+
+
+def summarise(results: Results) -> str:
+    found = "\n".join([*findings(results), *results["study"].get("findings", [])])
+    tables = [as_text(rows) for rows in (matrix_rows(results), exploitability_rows(results)) if rows]
+    return "\n\n".join([results["game"], found, matrix_caption(results), *tables])
 
 
 def run(given: Given) -> None:

@@ -13,7 +13,7 @@ import pathlib
 from algorithms.support.settings import Settings, setting
 from experiments.commands import cli
 from experiments.files.outputs import claim_grid_folder
-from experiments.jobs.job import SETTING_GROUPS, RunOptions
+from experiments.jobs.job import SETTING_GROUPS, RunOptions, algorithm_defaults
 from experiments.reports.rows import as_text, write_csv
 from experiments.sweeps.grid import WorkerOptions, check_all_finished, make_grid, run_cells
 from games import InputError
@@ -77,7 +77,9 @@ def sweep(given: cli.Given) -> None:
 
 
 COMMAND = cli.Command(
-    __doc__, {"Flags": [Options, WorkerOptions], "Flags of each run": [RunOptions], **SETTING_GROUPS}
+    __doc__,
+    {"Flags": [Options, WorkerOptions], "Flags of each run": [RunOptions], **SETTING_GROUPS},
+    defaults=algorithm_defaults,
 )
 
 if __name__ == "__main__":

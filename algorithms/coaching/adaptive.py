@@ -54,6 +54,3 @@ class Adaptive(spiel_policy.Policy):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Adaptive, (self.game,)
-
-
-load_adaptive = Adaptive

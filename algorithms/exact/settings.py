@@ -19,7 +19,7 @@ class SolveSettings(Settings):
         0.03, "How far each update moves the regrets towards the average strategy.", 0, 1
     )
     start_from: str = setting(
-        "", "A solution to improve on: of these rules, or of others with the same rounds."
+        "", "For solve, a solution to improve on; for mmd, a network of the same encoding and widths."
     )
     lines: int = setting(
         3_000, "In long rounds of bidding: how many lines an iteration follows, roughly.", 1, 10**6

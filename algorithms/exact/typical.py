@@ -11,8 +11,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from algorithms.exact.response import ResponseKeeper
+from algorithms.exact.showdown import showdown_payoffs
 from algorithms.exact.values import Evaluation
-from algorithms.exact.walk import new_sums, showdown_payoffs, walk
+from algorithms.exact.walk import new_sums, walk
 from algorithms.policies.borrowing import Borrowing
 from algorithms.policies.solution import Solution
 from algorithms.policies.solved_policy import SolvedPolicy

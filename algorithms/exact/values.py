@@ -7,7 +7,8 @@ import jax
 import numpy as np
 
 from algorithms.exact import compress, lanes, tabulate
-from algorithms.exact.walk import MAX_VISITS, NO_SUMS, Sums, new_sums, showdown_payoffs, walk
+from algorithms.exact.showdown import showdown_payoffs
+from algorithms.exact.walk import MAX_VISITS, NO_SUMS, Sums, new_sums, walk
 from algorithms.policies.functions import FunctionPolicy
 from algorithms.policies.policy import Policy
 from algorithms.policies.solved_policy import SolvedPolicy

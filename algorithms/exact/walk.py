@@ -12,7 +12,6 @@ import numpy as np
 from algorithms.exact import lanes
 from algorithms.exact.lanes import Lanes, as_lanes, average, largest, maximum, repeat
 from algorithms.exact.path import Path, new_path
-from algorithms.exact.showdown import showdown_payoffs as showdown_payoffs
 from algorithms.exact.showdown import value_call
 from algorithms.support.jit import inlined, kernel
 from algorithms.trees.tree import Shape, TooLargeError, Tree

@@ -39,9 +39,7 @@ class DdqnSettings(LearnerSettings):
     episode: str = setting("match", "Where values stop looking ahead.", among=("match", "round"))
     loss: str = setting("squared", "The loss on the temporal-difference error.", among=("squared", "huber"))
     discount: float = setting(1.0, "The discount per own decision.", 0, 1)
-    target_step: float = setting(
-        0.005, "How far the trailing network moves per update (tau).", 1e-9, 1
-    )
+    target_step: float = setting(0.005, "How far the trailing network moves per update (tau).", 1e-9, 1)
     replay_size: int = setting(100_000, "Transitions kept for replay.", 1, 10**7)
     batch_size: int = setting(64, "Transitions per update.", 1, 65_536)
     decisions_per_update: int = setting(128, "Decisions, by any seat, between updates.", 1, 10**6)

@@ -11,7 +11,7 @@ from games.core.loading import unwrapped
 GREEDY, CODE, MODEL = "greedy:", "py:", "llm:"
 
 # Policies that higher layers make, by a function of the game which refuses games that it does not suit.
-MADE_ABOVE = {"adaptive": "algorithms.coaching.adaptive:load_adaptive"}
+MADE_ABOVE = {"adaptive": "algorithms.coaching.adaptive:Adaptive"}
 
 
 def split_greedy(spec: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ import textwrap
 import types
 import typing
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import pyspiel
 from absl import flags
@@ -26,6 +26,7 @@ S = TypeVar("S", bound=Settings)
 
 Given = dict[str, str]  # Flags as they were typed.
 
+HELP = {"-h", "-help", "--help", "--helpfull"}
 BETWEEN = "\0"  # Joins several loose arguments, which can hold anything else.
 
 
@@ -89,6 +90,30 @@ def _expand_flag_files(arguments: Iterable[str], depth: int = 0) -> list[str]:
     return expanded
 
 
+class Defaults(NamedTuple):
+    """Those that depend on other flags."""
+
+    flags: str  # Under which they hold.
+    values: Mapping[str, Mapping[str, Any]]  # By algorithm, or under "" for the command's own.
+
+    def describe(self, field: dataclasses.Field, *, own: bool) -> str:
+        """With `own`, a field that no algorithm has shows its own default."""
+        users: dict[str, list[str]] = {}
+        for name, values in self.values.items():
+            if name and field.name in values and (typed := _as_typed(values[field.name])):
+                users.setdefault(typed, []).append(name)
+        if users:
+            return "; ".join(f"{typed} ({', '.join(names)})" for typed, names in users.items())
+        default = self.values.get("", {}).get(field.name, field.default)
+        return _as_typed(default) if own and field.type is not bool else ""
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
 @dataclasses.dataclass(frozen=True)
 class Command:
     """A command's flags are the fields of its `groups` of settings; the first group is its own."""
@@ -98,6 +123,7 @@ class Command:
     argument: str | None = None  # The field that may be given without its flag.
     unlisted: Collection[str] = ()  # Fields that the command refuses, and so leaves out of its help.
     several: bool = False  # Whether `argument` takes all the loose arguments.
+    defaults: Callable[[Given], Defaults] | None = None  # For its help.
 
     def _fields(self) -> dict[str, dict[str, dataclasses.Field]]:
         seen: dict[str, str] = {}
@@ -107,18 +133,22 @@ class Command:
                 by_group[seen.setdefault(field.name, title)].setdefault(field.name, field)
         return by_group
 
-    def help(self) -> str:
-        lines = [(self.doc or "").strip()]
+    def help(self, arguments: Sequence[str] = ()) -> str:
+        lines, defaults = [(self.doc or "").strip()], Defaults("", {})
+        if self.defaults:
+            try:
+                defaults = self.defaults(self.parse(arguments))
+            except InputError:  # Whoever asks for help has often typed something wrong.
+                defaults = self.defaults({})
+            lines += ["", f"Defaults are those of {defaults.flags}."]
         for index, (title, fields) in enumerate(self._fields().items()):
             lines += ["", f"{title}:"] if fields else []
             for name, field in (each for each in fields.items() if each[0] not in self.unlisted):
                 choices = f" One of: {', '.join(field.metadata['among'])}." if field.metadata["among"] else ""
-                default = (
-                    ",".join(map(str, field.default)) if isinstance(field.default, tuple) else field.default
+                default = defaults.describe(field, own=index == 0 or bool(self.defaults))
+                text = f"  --{name:<20} {field.metadata['help']}{choices}" + f" Default: {default}." * bool(
+                    default
                 )
-                told = index == 0 and default not in (None, "") and field.type is not bool
-                shown = f" Default: {default}." if told else ""
-                text = f"  --{name:<20} {field.metadata['help']}{choices}{shown}"
                 lines.append(textwrap.fill(text, 110, subsequent_indent=" " * 25))
         return "\n".join([*lines, "", "--flagfile=FILE reads more flags from a file, one a line."])
 
@@ -159,8 +189,8 @@ class Command:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # For a name that its encoding lacks.
         try:
-            if {"-h", "-help", "--help", "--helpfull"} & set(arguments):
-                print(self.help())
+            if HELP & set(arguments):
+                print(self.help([each for each in arguments if each not in HELP]))
             else:
                 run(self.parse(arguments))
             sys.stdout.flush()

@@ -1,8 +1,10 @@
 """How a run's policies are measured, during training and after it."""
 
+import concurrent.futures
 import contextlib
+import functools
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import games
@@ -10,6 +12,7 @@ from algorithms.catalogue import ALGORITHMS
 from algorithms.evaluation.bounds import WORK, bounded_exploitability
 from algorithms.evaluation.exploitability import Exploitability, exact_exploitability
 from algorithms.evaluation.matches import is_batched, play_matches
+from algorithms.evaluation.responders import quick_exploitability
 from algorithms.evaluation.scores import Score
 from algorithms.policies.player import Player
 from algorithms.policies.spec_text import GREEDY
@@ -21,10 +24,15 @@ from experiments.commands.game_flag import pays_wins
 from experiments.jobs.job import Job, fill_seats
 from experiments.jobs.summary import name_line_up
 from experiments.jobs.training import History
+from games.core.coaching import coach_of
 
 CURVE_SHARE = 5  # A point on a curve plays this many times fewer matches than a final match-up.
-WORK_A_SECOND = 100_000  # Of bounds, for a network on a server core of 2025.
 UNBATCHED_SHARE = 5  # And matches in pyspiel, which are slow, this many times fewer again.
+WORK_A_SECOND = 100_000  # Of bounds, for a network on a server core of 2025.
+QUICK_SECONDS = 20.0  # About what the quick lower bound takes.
+
+# A final figure is of a line-up, or is the exploitability of a policy by itself.
+Figure = tuple[str, ...]
 
 
 def with_greedy(algorithm: str, player: Player) -> dict[str, Player]:
@@ -34,83 +42,126 @@ def with_greedy(algorithm: str, player: Player) -> dict[str, Player]:
 
 
 class Assessor:
-    """Every figure has a seed of its own, drawn from the run's seed and unrelated to training's."""
+    """Every figure has a seed of its own, drawn from the run's seed and unrelated to training's.
+
+    So their order does not matter, and a spare core finds those that it can while training goes on.
+    """
 
     def __init__(self, job: Job) -> None:
         self.options, self.game = job.options, job.game
         self.baselines = [fill_seats(specs, self.game.num_players() - 1) for specs in job.profile.baselines]
-        self.known = {spec: load_player(spec, self.game) for specs in self.baselines for spec in specs}
-        self.shipped = ["best"] if games.has_kit(self.game) and games.kit(self.game).best else []
+        self.players = {spec: load_player(spec, self.game) for specs in self.baselines for spec in specs}
+        self.trained: list[str] = []
         self.metric = "win_rate" if pays_wins(self.game) else "mean_return"
+        self._aside = concurrent.futures.ThreadPoolExecutor(1)
+        self._begun: dict[Figure, concurrent.futures.Future] = {}
 
-    def play(
-        self, line_up: Sequence[str], players: Mapping[str, Player], matches: int, occasion: object
+    def close(self) -> None:
+        self._aside.shutdown(wait=False, cancel_futures=True)
+
+    def _play(
+        self, line_up: Sequence[str], seated: Sequence[Player], matches: int, occasion: object
     ) -> Score:
-        seated = [players.get(name) or self.known[name] for name in line_up]
-        matches = matches if is_batched(self.game, seated) else -(-matches // UNBATCHED_SHARE)
+        if line_up[0] == "adaptive":
+            matches = self.options.adaptive_matches
+        elif not is_batched(self.game, seated):
+            matches = -(-matches // UNBATCHED_SHARE)
         seed = zlib.crc32(repr((self.options.seed, list(line_up), occasion)).encode())
         return play_matches(self.game, seated, matches=matches, seed=seed, names=line_up)
 
-    def _exact(self, player: Player, seconds: float) -> Exploitability | None:
-        with contextlib.suppress(TooLargeError):
-            return exact_exploitability(self.game, player, max_seconds=seconds)
-        return None
-
-    def _bounds(self, player: Player, seconds: float) -> Exploitability | None:
-        with contextlib.suppress(TooLargeError):
-            return bounded_exploitability(self.game, player, work=min(int(seconds * WORK_A_SECOND), WORK))
+    def _exploitability(self, player: Player, seconds: float, *, final: bool) -> Exploitability | None:
+        """By the best method that fits the time. At the end, the quick lower bound may overrun it."""
+        game, work = self.game, min(int(seconds * WORK_A_SECOND), WORK)
+        methods: list[Callable[[], Exploitability]] = [
+            functools.partial(exact_exploitability, game, player, max_seconds=seconds)
+        ]
+        if games.has_kit(game) and games.kit(game).bidding:
+            methods += [functools.partial(bounded_exploitability, game, player, work=work)] * final
+        elif final or seconds >= QUICK_SECONDS:
+            methods.append(functools.partial(quick_exploitability, game, player, seed=self.options.seed))
+        for method in methods if seconds else ():
+            with contextlib.suppress(TooLargeError):
+                return method()
         return None
 
     def curve_point(self, algorithm: str, player: Player, step: int) -> History:
-        rows, matches = [], -(-self.options.eval_matches // CURVE_SHARE)
+        rows: History = []
+        matches = -(-self.options.eval_matches // CURVE_SHARE)
         for name, each in with_greedy(algorithm, player).items():
             for others in self.baselines:
-                value, low, high = getattr(
-                    self.play([name, *others], {name: each}, matches, step), self.metric
-                )([0])
-                rows.append(
-                    {
-                        "metric": self.metric,
-                        "policy": name,
-                        "against": name_line_up(others),
-                        "value": value,
-                        "low": low,
-                        "high": high,
-                    }
+                score = self._play(
+                    [name, *others], [each, *map(self.players.__getitem__, others)], matches, step
                 )
-        if exact := self._exact(player, self.options.exact_seconds / self.options.curve_points):
-            rows.append({"metric": "exploitability", "policy": algorithm, "value": exact.exploitability})
+                value, low, high = getattr(score, self.metric)([0])
+                about = {"metric": self.metric, "policy": name, "against": name_line_up(others)}
+                rows.append(about | {"value": value, "low": low, "high": high})
+        seconds = self.options.exact_seconds / self.options.curve_points
+        if found := self._exploitability(player, seconds, final=False):
+            metric = "exploitability" if found.method == "exact" else "exploitability_lower_bound"
+            rows.append({"metric": metric, "policy": algorithm, "value": found.exploitability})
         return rows
 
-    def final(self, trained: Mapping[str, Player], *, show_progress: bool) -> dict[str, Any]:
-        """Each policy in one seat, against the baselines, `best` and the other algorithms."""
-        self.known |= {spec: load_player(spec, self.game) for spec in self.shipped}
-        families = [with_greedy(algorithm, player) for algorithm, player in trained.items()]
-        players = {name: player for family in families for name, player in family.items()}
+    @functools.cached_property
+    def _shipped(self) -> list[str]:
+        best = games.has_kit(self.game) and games.kit(self.game).best
+        adaptive = best and self.options.adaptive_matches and (coach := coach_of(self.game)) and coach.habits
+        return ["best"] * bool(best) + ["adaptive"] * bool(adaptive)
+
+    def _figures(self) -> list[Figure]:
+        """Each policy in one seat against each table. `adaptive` is too slow to fill one or meet them all."""
         seats = self.game.num_players() - 1
-        line_ups = [
-            [name, *others]
-            for family in families
-            for name in family
-            for others in self.baselines
-            + [[other] * seats for other in (*self.shipped, *players) if other not in family]
-        ] + [[spec, *others] for spec in self.shipped for others in self.baselines]
-        exploitability = {}
+        tables = self.baselines + [[name] * seats for name in (*self.trained, *self._shipped[:1])]
+        return [(name,) for name in self.trained] + [
+            (name, *others)
+            for name in (*self.trained, *self._shipped)
+            for others in tables
+            if others != [name] * seats and not (name == "adaptive" and others[0].startswith(GREEDY))
+        ]
 
-        def match_up(line_up: Sequence[str]) -> dict[str, Any]:
-            score = self.play(line_up, players, self.options.eval_matches, "final")
-            value, *interval = getattr(score, self.metric)([0])
-            counts = {"matches": score.matches, "capped": score.capped, "places": score.places.tolist()}
+    def _find(self, figure: Figure) -> dict[str, Any] | None:
+        for name in set(figure) - self.players.keys():
+            self.players.setdefault(name, load_player(name, self.game))
+        seated = [self.players[name] for name in figure]
+        if len(figure) == 1:
+            found = self._exploitability(seated[0], self.options.exact_seconds, final=True)
+            return found._asdict() if found else None
+        score = self._play(figure, seated, self.options.eval_matches, "final")
+        value, *interval = getattr(score, self.metric)([0])
+        counts = {"matches": score.matches, "capped": score.capped, "places": score.places.tolist()}
+        return {"players": list(figure), self.metric: value, "interval": interval, **counts}
+
+    def _suits_a_thread(self, figure: Figure) -> bool:
+        """OpenSpiel's solvers, their policies and its best response all share one tree."""
+        batched = is_batched(self.game, [self.players[name] for name in figure if name in self.trained])
+        return batched and (len(figure) > 1 or games.kit(self.game).match is not None)
+
+    def add(self, algorithm: str, player: Player) -> None:
+        family = with_greedy(algorithm, player)
+        self.players |= family
+        self.trained += family
+
+    def look_ahead(self) -> None:
+        """Begins the final figures of the policies so far."""
+        for figure in filter(self._suits_a_thread, self._figures()):
+            if figure not in self._begun:
+                self._begun[figure] = self._aside.submit(self._find, figure)
+
+    def final(self, *, show_progress: bool) -> dict[str, Any]:
+        self._aside.shutdown(wait=False, cancel_futures=True)
+
+        def find(figure: Figure) -> dict[str, Any] | None:
+            begun = self._begun.get(figure)
+            found = begun.result() if begun and not begun.cancelled() else self._find(figure)
             bar.update()
-            return {"players": line_up, self.metric: value, "interval": interval, **counts}
+            return found
 
-        with progress_bar("match-ups", len(line_ups), unit="tables", show=show_progress) as bar:
-            batched = is_batched(self.game, [*players.values(), *self.known.values()])
-            match_ups = in_threads(match_up, line_ups) if batched else list(map(match_up, line_ups))
-        with progress_bar("best responses", len(players), unit="policies", show=show_progress) as bar:
-            for name, player in players.items():
-                seconds = self.options.exact_seconds
-                if found := self._exact(player, seconds) or self._bounds(player, seconds):
-                    exploitability[name] = found._asdict()
-                bar.update()
-        return {"metric": self.metric, "match_ups": match_ups, "exploitability": exploitability}
+        figures = self._figures()
+        with progress_bar("measuring", len(figures), unit="figures", show=show_progress) as bar:
+            threaded = list(filter(self._suits_a_thread, figures))
+            found = dict(zip(threaded, in_threads(find, threaded), strict=True))
+            found |= {figure: find(figure) for figure in figures if figure not in found}
+        return {
+            "metric": self.metric,
+            "match_ups": [found[figure] for figure in figures if len(figure) > 1],
+            "exploitability": {name: found[name,] for name in self.trained if found[name,]},
+        }

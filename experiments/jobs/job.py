@@ -1,5 +1,6 @@
 """From flags to the full settings of one run."""
 
+import contextlib
 import dataclasses
 import json
 import pathlib
@@ -12,7 +13,14 @@ import games
 from algorithms.catalogue import ALGORITHMS
 from algorithms.cfr.settings import CfrSettings
 from algorithms.exact.settings import SolveSettings
-from algorithms.learning.settings import SELF, DdqnSettings, LearnerSettings, MmdSettings, NfspSettings
+from algorithms.learning.settings import (
+    SELF,
+    DdqnSettings,
+    LearnerSettings,
+    MmdSettings,
+    NfspSettings,
+    QmmdSettings,
+)
 from algorithms.policies.spec_text import file_of, split_greedy
 from algorithms.policies.user_code import source_of
 from algorithms.support.settings import Settings, setting
@@ -44,13 +52,19 @@ class RunOptions(Settings):
     )
     eval_matches: int = setting(
         10_000,
-        "Matches for each final match-up; a fifth as many for OpenSpiel's policies. Games set their own.",
+        "Matches for each final match-up; a fifth as many for OpenSpiel's policies.",
         1,
         10**8,
     )
     curve_points: int = setting(10, "How often to evaluate during training.", 0, 200)
     exact_seconds: float = setting(
-        30.0, "Exploitability is found exactly, or bounded, where it should take less than this.", 0, 10**6
+        30.0,
+        "Exploitability is exact where that should take less, and else bounded; 0 leaves it out.",
+        0,
+        10**6,
+    )
+    adaptive_matches: int = setting(
+        0, "Matches for each match-up of `adaptive`, which is slow; 0 leaves it out.", 0, 10**6
     )
 
 
@@ -59,10 +73,10 @@ SETTING_GROUPS: dict[str, list[type[Settings]]] = {
         CfrSettings
     ],
     "Of solve": [SolveSettings],
-    "Of ddqn, nfsp and mmd": [LearnerSettings],
-    "Of ddqn and nfsp": [DdqnSettings],
+    "Of the network learners": [LearnerSettings],
+    "Mainly of ddqn and nfsp": [DdqnSettings],
     "Of nfsp": [NfspSettings],
-    "Of mmd": [MmdSettings],
+    "Of mmd and qmmd": [MmdSettings, QmmdSettings],
     "Of OpenSpiel's algorithms, which also share some of the above": [
         each.settings for each in ALGORITHMS.values()
     ],
@@ -183,10 +197,26 @@ def fill_in(
     return Job(dataclasses.replace(asked, game=command["game"], algorithm=names), built, command)
 
 
+def _options(profile: Profile, preset: str) -> Mapping[str, Any]:
+    return QUICK_OPTIONS if preset == "quick" else profile.options
+
+
+def algorithm_defaults(given: cli.Given) -> cli.Defaults:
+    """What each algorithm would run with, under the game and the preset of these flags."""
+    asked = cli.build(RunOptions, {name: given[name] for name in given.keys() & {"game", "preset"}})
+    game = load_game(asked.game)
+    values = {"": dict(_options(profile_of(game), asked.preset))}
+    for name, algorithm in ALGORITHMS.items():
+        with contextlib.suppress(InputError):
+            values[name] = vars(algorithm.settings(**preset_settings(game, name, asked.preset)))
+    return cli.Defaults(f"--game={games.short_string(game)} --preset={asked.preset}", values)
+
+
 def make_job(given: cli.Given) -> Job:
     """By today's presets."""
     asked = cli.build(RunOptions, given)
     profile = profile_of(game := load_game(asked.game))
     usual = {"paper": tuple(profile.paper), "strong": (STRONG,)}.get(asked.preset) or profile.algorithms
-    options = QUICK_OPTIONS if asked.preset == "quick" else profile.options
-    return fill_in(given, usual, options, lambda name: preset_settings(game, name, asked.preset))
+    return fill_in(
+        given, usual, _options(profile, asked.preset), lambda name: preset_settings(game, name, asked.preset)
+    )

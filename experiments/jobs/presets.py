@@ -24,7 +24,7 @@ class Profile:
 
 
 # `quick` shrinks the default, to show in little time that everything runs.
-QUICK_OPTIONS = {"eval_matches": 500, "curve_points": 2, "exact_seconds": 2.0}
+QUICK_OPTIONS = {"eval_matches": 500, "curve_points": 2, "exact_seconds": 2.0, "adaptive_matches": 5}
 QUICK: Overrides = {
     "cfr": {"iterations": (2_000,)},
     "nfsp": {"matches": 3_000, "replay_size": 10_000, "reservoir_size": 10_000},
@@ -38,6 +38,8 @@ QUICK: Overrides = {
 _BAR_INPUTS = {"encoding": "paper", "reward": "paper"}
 
 _CHEAT_NETWORK = {"encoding": "counting", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.1}
+# In pure self-play the table drifts into habits that only work against itself.
+_CHEAT_POOL = ("self", "self", "self", "honest", "honest", "random")
 _LIGHT_REPLAY = {"matches": 30_000, "decisions_per_update": 256, "replay_size": 50_000}
 _DICE_BOTS = ("survivalist", "aggressive")
 _DICE_NETWORK = {"encoding": "odds", "hidden": (128, 64), "tables": 256, "learning_rate_end": 0.05}
@@ -58,8 +60,7 @@ PROFILES = {
         default={
             "mmd": {
                 **_CHEAT_NETWORK,
-                # In pure self-play the table drifts into habits that only work against itself.
-                "opponents": ("self", "self", "self", "honest", "honest", "random"),
+                "opponents": _CHEAT_POOL,
                 "matches": 50_000,
                 "epochs": 1,
                 "minibatches": 16,
@@ -67,6 +68,7 @@ PROFILES = {
                 "magnet_end": 0.02,
                 "averaging": 0.0,
             },
+            "qmmd": {**_CHEAT_NETWORK, "opponents": _CHEAT_POOL, "matches": 50_000, "tables": 128},
             "nfsp": {**_CHEAT_NETWORK, **_LIGHT_REPLAY, "reservoir_size": 100_000},
             "ddqn": {**_CHEAT_NETWORK, **_LIGHT_REPLAY, "opponents": ("honest", "random")},
         },
@@ -85,6 +87,15 @@ PROFILES = {
                 "epsilon_decay": 300_000.0,
             },
             "ddqn": {**_POKER_REPLAY, "matches": 200_000},
+            "qmmd": {
+                "hidden": (64,),
+                "critic_hidden": (64,),
+                "matches": 3_000_000,
+                "magnet": 0.1,
+                "magnet_end": 0.005,
+                "proximity": 0.3,
+                "epsilon_end": 0.005,
+            },
             "mmd": {
                 **_POKER_NETWORK,
                 "matches": 1_500_000,
@@ -118,6 +129,7 @@ PROFILES = {
                 "epsilon_decay": 30_000.0,
             },
             "solve": {"damping": 0.0},
+            "qmmd": {"encoding": "odds", "hidden": (128, 64), "matches": 600_000},
             "nfsp": {**_DICE_NETWORK, "matches": 200_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
             "mmd": {
                 **_DICE_NETWORK,
@@ -166,10 +178,10 @@ PROFILES = {
                 "magnet": 0.2,
                 "magnet_end": 0.05,
             },
-            "qmmd": {"encoding": "round", "matches": 1_500_000, "hidden": (96, 64)},
+            "qmmd": {"encoding": "round", "matches": 1_500_000},
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
-        options={"eval_matches": 5_000},
+        options={"eval_matches": 5_000, "adaptive_matches": 80},
     ),
 }
 

@@ -1,21 +1,29 @@
-"""A run's results as tables and as a page."""
+"""A run's results as a page."""
 
 import pathlib
-from collections.abc import Mapping, Sequence
-from typing import Any
+import shlex
+from collections.abc import Sequence
 
+from experiments.commands.cli import Given
+from experiments.jobs.findings import falling_curve, findings
 from experiments.jobs.folder import Results
-from experiments.jobs.summary import exploitability_rows, match_up_rows, name_line_up
+from experiments.jobs.summary import exploitability_rows, matrix_caption, matrix_rows
 from experiments.jobs.training import History
 from experiments.reports import charts
 from experiments.reports.charts import Panel, Series
 from experiments.reports.pages import Section, write_page
 from experiments.reports.rows import Row
 
-_LOG_SCALE = ("exploitability", "average_regret")
+_TITLES = {
+    "exploitability_lower_bound": "exploitability, at least",
+    "q_loss": "loss of the Q-network",
+    "q_value": "mean Q-value",
+    "average_loss": "loss of the average policy",
+    "value_loss": "loss of the critic",
+}
 
 
-def _panels(history: History, unit: str) -> list[Panel]:
+def _panels(history: History, unit: str, *, points: bool) -> list[Panel]:
     """One panel for each metric and opponent, those that measure strength first."""
     grouped: dict[tuple[str, str], dict[str, History]] = {}
     for row in sorted(history, key=lambda row: "policy" not in row):
@@ -25,35 +33,63 @@ def _panels(history: History, unit: str) -> list[Panel]:
         if metric not in ("decisions", "epsilon"):
             grouped.setdefault((metric, row.get("against", "")), {}).setdefault(label, []).append(row)
 
-    def series(rows: History) -> Series:
-        return Series(
-            *([row[key] for row in rows] for key in ("step", "value", "low", "high") if key in rows[0])
+    def series(rows: History, scale: float) -> Series:
+        values = ([scale * row[key] for row in rows] for key in ("value", "low", "high") if key in rows[0])
+        return Series([row["step"] for row in rows], *values)
+
+    def panel(metric: str, against: str, curves: dict[str, History]) -> Panel:
+        in_points = points and metric.startswith("exploitability")
+        title = _TITLES.get(metric, metric.replace("_", " ")) + " (points)" * in_points
+        return Panel(
+            title=f"{title} against {against}" if against else title,
+            x_label=unit,
+            series={label: series(rows, 100 if in_points else 1) for label, rows in curves.items()},
+            percent=metric == "win_rate",
+            log=metric.startswith(("exploitability", "average_regret")),
         )
 
-    return [
-        Panel(
-            title=metric.replace("_", " ") + (f" against {against}" if against else ""),
-            x_label=unit,
-            series={label: series(rows) for label, rows in curves.items()},
-            percent=metric == "win_rate",
-            log=metric in _LOG_SCALE,
-        )
-        for (metric, against), curves in grouped.items()
-    ]
+    return [panel(*key, curves) for key, curves in grouped.items()]
+
+
+def _repeat(command: Given) -> str:
+    flags = [f"--{name}={shlex.quote(text)}" for name, text in command.items() if text or name != "algorithm"]
+    return " ".join(["python -m experiments.run", *flags])
 
 
 def _match_ups(results: Results) -> Section:
-    metric, groups = results["metric"], dict[str, dict[str, Any]]()
-    for row in results["match_ups"]:
-        name, *others = row["players"]
-        groups.setdefault(f"against {name_line_up(others)}", {})[name] = (row[metric], *row["interval"])
-    wins = metric == "win_rate"
-    chart = charts.bars(groups, even=wins / len(results["match_ups"][0]["players"]), percent=wins)
+    rows = results["match_ups"]
+    counts = " or ".join(f"{count:,}" for count in sorted({row["matches"] for row in rows}, reverse=True))
     text = (
-        "One seat against the rest, seats shuffled, on fresh seeds, with 95% intervals. The dashed line is "
-        "an even share. A policy marked greedy always takes its likeliest action."
+        f"{matrix_caption(results)} Blue is above even, and orange below. Each has {counts} fresh matches, "
+        "in shuffled seats. A policy marked greedy always takes its likeliest action."
     )
-    return Section("Match-ups", text, chart, match_up_rows(results))
+    if capped := sum(row["capped"] for row in rows):
+        text += f" The cap on a match's length ended {capped:,} in all."
+    return Section("Match-ups", text, rows=matrix_rows(results))
+
+
+def _exploitability(results: Results) -> Section:
+    text = (
+        "What a best response gains over a whole match, averaged over seats; 0 is an equilibrium. A lower "
+        "bound is what one response gained, and a better one may gain more."
+    )
+    if results["metric"] == "win_rate":
+        text += " A point is 1% of win probability."
+    if missing := [name for name in results["training"] if name not in results["exploitability"]]:
+        text += (
+            f" For {' and '.join(missing)}, no method fitted --exact_seconds; experiments.exploit has one."
+        )
+    return Section("Exploitability", text, rows=exploitability_rows(results))
+
+
+def _curves(results: Results, algorithm: str) -> Section:
+    training = results["training"][algorithm]
+    text = (
+        f"{training['budget']:,} {training['unit']} in {training['seconds']:.0f} seconds. Bands are 95% "
+        f"intervals. {falling_curve(results, algorithm)}"
+    )
+    panels = _panels(training["history"], training["unit"], points=results["metric"] == "win_rate")
+    return Section(f"Learning curves: {algorithm}", text, charts.lines(panels) if panels else "")
 
 
 def _settings(results: Results) -> list[Row]:
@@ -64,31 +100,14 @@ def _settings(results: Results) -> list[Row]:
     ]
 
 
-def write_report(
-    path: pathlib.Path, results: Results, histories: Mapping[str, History], extra: Sequence[Section]
-) -> None:
-    sections = [_match_ups(results)]
-    if results["exploitability"]:
-        text = (
-            "What a best response gains, averaged over seats; 0 is an equilibrium. One figure is exact, and "
-            "two are bounds. Policies too large for the time allowed are left out: experiments.exploit "
-            "measures those."
-        )
-        rows = exploitability_rows(results)
-        sections.append(Section(list(rows[0])[-1].capitalize(), text, rows=rows))
-    sections += extra
-    for name, history in histories.items():
-        training = results["training"][name]
-        text = (
-            f"{training['budget']:,} {training['unit']} in {training['seconds']:.0f} seconds. Bands are 95% "
-            "intervals."
-        )
-        panels = _panels(history, training["unit"])
-        sections.append(Section(f"Learning curves: {name}", text, charts.lines(panels) if panels else ""))
-    sections.append(Section("Settings", rows=_settings(results)))
-    write_page(
-        path,
-        results["game"],
-        f"{', '.join(histories)}, trained with seed {results['settings']['seed']}.",
-        sections,
-    )
+def write_report(path: pathlib.Path, results: Results, command: Given, extra: Sequence[Section]) -> None:
+    sections = [
+        Section("Findings", "To repeat this run:", points=findings(results), command=_repeat(command)),
+        _match_ups(results),
+        _exploitability(results),
+        *extra,
+        *(_curves(results, algorithm) for algorithm in results["training"]),
+        Section("Settings", rows=_settings(results)),
+    ]
+    summary = f"{', '.join(results['training'])}, trained with seed {results['settings']['seed']}."
+    write_page(path, results["game"], summary, sections)

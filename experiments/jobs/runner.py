@@ -1,12 +1,15 @@
 """Carrying out a job: train, evaluate, report."""
 
+import contextlib
 import functools
 import pkgutil
+from typing import Any
 
 import games
 from algorithms.catalogue import make_trainer
 from algorithms.policies.files import read_policy, write_policy
 from algorithms.support.progress import tell
+from algorithms.trainer import Trainer
 from experiments.files.outputs import locked
 from experiments.jobs.assessment import Assessor
 from experiments.jobs.folder import Results, ResultsFolder
@@ -33,6 +36,25 @@ def _point_out_best(job: Job, results: Results) -> None:
         tell("note: this run does not say which `best` it began with, so a change in that would go unseen.")
 
 
+def _train(
+    job: Job, results: Results, name: str, trainer: Trainer, assessor: Assessor, show_progress: bool
+) -> dict[str, Any]:
+    folder = ResultsFolder(job.folder)
+    history = train(
+        name,
+        trainer,
+        folder.checkpoint(name),
+        game=str(job.game),
+        run=_run_name(job, results),
+        measure=functools.partial(assessor.curve_point, name),
+        curve_points=job.options.curve_points,
+        show_progress=show_progress,
+    )
+    write_policy(folder.policy(name), trainer.policy(), job.game)
+    seconds = max((row["seconds"] for row in history), default=0.0)
+    return {"budget": trainer.budget, "unit": trainer.unit, "seconds": seconds, "history": history}
+
+
 def run_job(job: Job, *, show_progress: bool = False) -> Results:
     """Does whatever the job's folder still lacks."""
     game, options, folder = job.game, job.options, ResultsFolder(job.folder)
@@ -41,39 +63,23 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
         name: make_trainer(name, game, each, seed=options.seed) for name, each in job.settings.items()
     }
     assessor = Assessor(job)
-    with locked(folder.path):
+    with locked(folder.path), contextlib.closing(assessor):
         results = folder.claim(job)
         _point_out_best(job, results)
         if results["finished"]:
             return results
         results |= {"game": games.short_string(game), "training": results.get("training", {})}
+        players = {}
         for name in job.settings:
             trainer = trainers.pop(name)  # Its buffers are freed before the next one's are made.
-            if name in results["training"] and folder.policy(name).exists():
-                continue
-            history = train(
-                name,
-                trainer,
-                folder.checkpoint(name),
-                game=str(game),
-                run=_run_name(job, results),
-                measure=functools.partial(assessor.curve_point, name),
-                curve_points=options.curve_points,
-                show_progress=show_progress,
-            )
-            write_policy(folder.policy(name), trainer.policy(), game)
-            seconds = max((row["seconds"] for row in history), default=0.0)
-            results["training"][name] = {
-                "budget": trainer.budget,
-                "unit": trainer.unit,
-                "seconds": seconds,
-                "history": history,
-            }
-            folder.write(results)
+            if name not in results["training"] or not folder.policy(name).exists():
+                assessor.look_ahead()
+                results["training"][name] = _train(job, results, name, trainer, assessor, show_progress)
+                folder.write(results)
+            players[name] = read_policy(folder.policy(name), game)  # What is evaluated is what was saved.
+            assessor.add(name, players[name])
 
-        # What is evaluated is what was saved.
-        players = {name: read_policy(folder.policy(name), game) for name in job.settings}
-        results |= assessor.final(players, show_progress=show_progress) | {"best": job.best}
+        results |= assessor.final(show_progress=show_progress) | {"best": job.best}
         study = pkgutil.resolve_name(job.profile.study) if job.profile.study else None
         results["study"], sections = study(job, players, results) if study else ({}, [])
         histories = {name: each["history"] for name, each in results["training"].items()}
@@ -81,6 +87,6 @@ def run_job(job: Job, *, show_progress: bool = False) -> Results:
             folder.path / "metrics.csv",
             [{"algorithm": name, **row} for name, rows in histories.items() for row in rows],
         )
-        write_report(folder.path / "report.html", results, histories, sections)
+        write_report(folder.path / "report.html", results, job.command, sections)
         folder.write(results := results | {"finished": True})
         return results

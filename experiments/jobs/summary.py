@@ -1,9 +1,10 @@
 """A run's headline tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from experiments.jobs.folder import Results
-from experiments.reports.rows import Row, as_text, show_estimate, show_exploitability
+from experiments.reports.rows import Row, Shaded, show_exploitability
 
 
 def name_line_up(specs: Sequence[str]) -> str:
@@ -11,37 +12,67 @@ def name_line_up(specs: Sequence[str]) -> str:
     return " + ".join(spec if count == 1 else f"{count} x {spec}" for spec, count in counts.items())
 
 
-def match_up_rows(results: Results) -> list[Row]:
-    metric = results["metric"]
-    return [
-        {
-            "policy": row["players"][0],
-            "against": name_line_up(row["players"][1:]),
-            f"{metric.replace('_', ' ')} (95% interval)": show_estimate(
-                (row[metric], *row["interval"]), percent=metric == "win_rate"
-            ),
-            "matches": f"{row['matches']:,}",
-            "capped": row["capped"],
-        }
-        for row in results["match_ups"]
-    ]
+def matrix_caption(results: Results) -> str:
+    seats = len(results["match_ups"][0]["players"])
+    what = (
+        f"win rate in %; an even share is {100 / seats:.3g}"
+        if results["metric"] == "win_rate"
+        else "mean return"
+    )
+    return f"One seat of each row against each column's table: its {what}. ± spans the 95% interval."
+
+
+def matrix_rows(results: Results) -> list[Row]:
+    """A row for each policy, and a column for each table that it met."""
+    metric, match_ups = results["metric"], results["match_ups"]
+    wins = metric == "win_rate"
+    even, scale, style = (1 / len(match_ups[0]["players"]), 100, ".1f") if wins else (0, 1, ".3f")
+    widest = max(abs(row[metric] - even) for row in match_ups) or 1
+    policies = list(dict.fromkeys(row["players"][0] for row in match_ups))
+    tables = sorted(
+        (row["players"][1:] for row in match_ups),
+        key=lambda each: policies.index(each[0]) if each[0] in policies else -1,
+    )
+    rows: dict[str, dict[str, Any]] = {
+        name: {"policy": name} | dict.fromkeys(map(name_line_up, tables), "") for name in policies
+    }
+    for row in match_ups:
+        (name, *others), value, (low, high) = row["players"], row[metric], row["interval"]
+        margin = max(value - low, high - value)
+        rows[name][name_line_up(others)] = Shaded(
+            f"{value * scale:{style}}", f"±{margin * scale:{style}}", (value - even) / widest
+        )
+    return list(rows.values())
+
+
+def describe_exploitability(found: Mapping[str, Any], *, percent: bool) -> str:
+    def show(value: float) -> str:
+        return show_exploitability(value, percent=percent)
+
+    figure = show(found["exploitability"])
+    if found["method"] == "lower_bound":
+        return f"at least {figure}"
+    if found["method"] == "bounds" and (high := show(found["interval"][1])) != figure:
+        return f"{figure.removesuffix(' points')} to {high}"
+    return figure
 
 
 def exploitability_rows(results: Results) -> list[Row]:
     percent = results["metric"] == "win_rate"
-    exact = all(found["method"] == "exact" for found in results["exploitability"].values())
+
+    def method(found: Mapping[str, Any]) -> str:
+        if found["method"] != "lower_bound":
+            return found["method"]
+        low, high = (
+            show_exploitability(end, percent=percent).removesuffix(" points") for end in found["interval"]
+        )
+        return f"lower bound, 95% interval {low} to {high}"
+
     return [
         {
             "policy": name,
-            "exact exploitability" if exact else "exploitability": " to ".join(
-                show_exploitability(bound, percent=percent)
-                for bound in found.get("interval") or [found["exploitability"]]
-            ),
+            "exploitability": describe_exploitability(found, percent=percent),
+            "method": method(found),
         }
         for name, found in results["exploitability"].items()
     ]
-
-
-def summarise(results: Results) -> str:
-    tables = [as_text(rows) for rows in (match_up_rows(results), exploitability_rows(results)) if rows]
-    return "\n\n".join([results["game"], *tables, *results["study"].get("findings", [])])

@@ -10,8 +10,9 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, PercentFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
@@ -43,6 +44,7 @@ class Panel(NamedTuple):
     series: Mapping[str, Series]
     percent: bool = False
     log: bool = False
+    log_x: bool = False
 
 
 @contextlib.contextmanager
@@ -65,6 +67,15 @@ def to_svg(figure: Figure) -> str:
     return text.getvalue()[text.getvalue().index("<svg") :]
 
 
+def _logarithmic(axis: Axis) -> None:
+    """Labels it in plain numbers, at a few round values."""
+    decades = np.ptp(np.log10(axis.get_view_interval()))
+    steps = (1,) if decades > 2.5 else (1, 2, 5) if decades > 0.9 else None
+    axis.set_major_locator(LogLocator(subs=steps) if steps else MaxNLocator(5))
+    axis.set_major_formatter("{x:,g}")
+    axis.set_minor_formatter(NullFormatter())
+
+
 def lines(panels: Sequence[Panel]) -> str:
     """Curves, each with its band if it has one."""
     size = (3.4, 2.6) if len(panels) > 2 else (4.8, 3.0)
@@ -76,32 +87,17 @@ def lines(panels: Sequence[Panel]) -> str:
                     axes.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
             axes.set(title=panel.title, xlabel=panel.x_label)
             axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axes.grid(alpha=0.25)
+            if panel.log_x:
+                axes.set_xscale("log")
+                _logarithmic(axes.xaxis)
             if panel.log and all(value > 0 for series in panel.series.values() for value in series.y):
                 axes.set_yscale("log")
-                axes.yaxis.set_major_formatter("{x:g}")
-                axes.yaxis.set_minor_formatter("{x:g}" if np.ptp(np.log10(axes.get_ylim())) < 1 else "")
+                _logarithmic(axes.yaxis)
             elif panel.percent:
-                axes.yaxis.set_major_formatter(PercentFormatter(1))
+                axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+                axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
             if any(panel.series):
                 axes.legend()
-        return to_svg(figure)
-
-
-def bars(groups: Mapping[str, Mapping[str, Sequence[float]]], *, even: float, percent: bool) -> str:
-    """One panel a group, and one bar for each (mean, low, high) in it. A dashed line marks `even`."""
-    names = list(dict.fromkeys(name for group in groups.values() for name in group))
-    with drawing(len(groups), size=(3.4, 0.9 + 0.26 * max(map(len, groups.values())))) as (figure, grid):
-        for axes, (title, group) in zip(grid, groups.items(), strict=True):
-            mean, low, high = np.array(list(group.values())).T
-            colours = [COLOURS[names.index(name) % len(COLOURS)] for name in group]
-            axes.barh(list(group), mean, xerr=np.abs([mean - low, high - mean]), color=colours, height=0.65)
-            axes.axvline(even, color="#333333", linestyle="--", linewidth=0.8)
-            axes.set_title(title)
-            axes.invert_yaxis()
-            if axes is not grid[0]:
-                axes.sharex(grid[0])
-            if percent:
-                axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-        grid[0].autoscale(axis="x")  # Sharing an axis freezes it at the first panel's range.
         return to_svg(figure)

@@ -15,6 +15,8 @@ class Section(NamedTuple):
     text: str = ""
     chart: str = ""  # SVG, from `charts`. Everything else is escaped.
     rows: Sequence[Row] = ()
+    points: Sequence[str] = ()  # A list, before the text.
+    command: str = ""  # After the text.
 
 
 def write_page(path: pathlib.Path, title: str, summary: str, sections: Sequence[Section]) -> None:

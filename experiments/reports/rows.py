@@ -4,11 +4,22 @@ import csv
 import io
 import pathlib
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from algorithms.support.storage import write_text
 
 Row = Mapping[str, Any]
+
+
+class Shaded(NamedTuple):
+    """A figure that a page colours."""
+
+    figure: str
+    aside: str
+    shade: float  # From -1, the worst, to 1, the best.
+
+    def __str__(self) -> str:
+        return f"{self.figure} {self.aside}"
 
 
 def columns(rows: Sequence[Row]) -> list[str]:

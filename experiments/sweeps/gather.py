@@ -34,7 +34,7 @@ def _measurements(results: Results) -> Iterator[dict[str, Any]]:
         yield {
             "stage": "final",
             "policy": policy,
-            "metric": "exploitability",
+            "metric": "exploitability" + "_lower_bound" * (found["method"] == "lower_bound"),
             "value": found["exploitability"],
             **dict(zip(("low", "high"), found.get("interval") or (), strict=False)),
         }
@@ -86,7 +86,7 @@ def panels(rows: Sequence[Row]) -> list[Panel]:
             x_label=each[0]["unit"],
             series={name: band(curve) for (name,), curve in group(each, "cell").items()},
             percent=metric == "win_rate",
-            log=metric == "exploitability",
+            log=metric.startswith("exploitability"),
         )
         for (policy, metric, against), each in group(
             sorted(training, key=lambda row: (not row["against"], row["metric"] != "exploitability")),

@@ -6,7 +6,7 @@ import pytest
 import algorithms
 import games
 from algorithms.cfr.settings import CfrSettings
-from algorithms.learning.settings import DdqnSettings, MmdSettings, NfspSettings
+from algorithms.learning.settings import DdqnSettings, MmdSettings, NfspSettings, QmmdSettings
 from algorithms.policies.specs import greedy
 
 ROUND = games.load("liar_bar(players=2,roulette=off)")
@@ -88,6 +88,26 @@ def test_mmd_learns():
     policy = train("mmd", ROUND, settings)
     assert algorithms.exact_exploitability(ROUND, policy).exploitability < UNIFORM_EXPLOITABILITY / 2
     assert against(policy, "random") > 0.68
+
+
+def test_qmmd_learns_a_whole_match():
+    game = games.load("liar_bar(players=2,chambers=2)")
+    settings = QmmdSettings(matches=200_000, encoding="round", magnet=0.04, magnet_end=0.01, proximity=0.1)
+    assert algorithms.exact_exploitability(game, train("qmmd", game, settings)).exploitability < 0.08
+
+
+@pytest.mark.slow
+def test_qmmd_learns_a_game_that_gives_its_critic_no_overview():
+    game = games.load("one_card_poker")
+    settings = QmmdSettings(matches=500_000, magnet=0.1, magnet_end=0.02, proximity=0.3)
+    uniform = algorithms.exact_exploitability(game, "random").exploitability
+    assert algorithms.exact_exploitability(game, train("qmmd", game, settings)).exploitability < uniform / 10
+
+
+@pytest.mark.slow
+def test_qmmd_nears_the_best_response():
+    settings = QmmdSettings(matches=300_000, opponents=("heuristic",))
+    assert against(train("qmmd", ROUND, settings), "heuristic") > 0.760 - 0.04
 
 
 def test_mmd_can_start_from_a_network():

@@ -1,3 +1,5 @@
+import types
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -6,6 +8,7 @@ import scipy.stats
 
 import games
 from algorithms.learning import buffers, losses, transitions
+from algorithms.learning.critic import action_targets, places
 from algorithms.learning.loop import annealed
 from algorithms.learning.mmd import advantages
 from algorithms.learning.settings import LearnerSettings
@@ -118,3 +121,17 @@ def test_stored_rewards_add_up_to_each_seat_s_shaped_return():
 def test_the_magnet_falls_gradually_even_to_zero():
     assert [annealed(progress, 0.4, 0.1) for progress in (0, 0.5, 1)] == pytest.approx([0.4, 0.2, 0.1])
     assert [annealed(progress, 0.4, 0) for progress in (0, 0.25, 1)] == pytest.approx([0.4, 0.3, 0])
+
+
+def test_action_targets_pass_back_only_the_surprise():
+    expected, taken = jnp.array([[0.0, 0.4, 0.5, 9.0], [0.0, 0.3, 0.7, 9.0]])[..., None, None]
+    done = jnp.array([False, False, True, False])[:, None]
+    outcome = Outcome(done[..., None] * 1.0, done, done)
+    targets = action_targets(expected, taken, jnp.full((4, 1), 0.5), outcome)
+    # The match ends with 1. Before it: 0.5 + (1 - 0.7) / 2, and 0.4 + (0.65 - 0.3) / 2.
+    np.testing.assert_allclose(targets.ravel(), [0.575, 0.65, 1.0], rtol=1e-6)
+
+
+def test_places_count_the_living_from_the_mover():
+    table = types.SimpleNamespace(alive=jnp.array([True, True, True, False]), player=2)
+    np.testing.assert_array_equal(places(table) @ np.array([10, 11, 12, 13]), [12, 10, 11, 0])

@@ -1,5 +1,7 @@
 import csv
+import html
 import json
+import shlex
 import shutil
 import signal
 import subprocess
@@ -76,8 +78,12 @@ def test_a_run_writes_its_folder(command, tmp_path):
             row["metric"] for row in csv.DictReader(file)
         }
     page = (tmp_path / "here/report.html").read_text()
-    assert page.count("<svg") == 3
+    assert page.count("<svg") == 2
     assert "src=" not in page
+    assert results["exploitability"].keys() == {"cfr", "greedy:cfr", "nfsp", "greedy:nfsp"}
+    assert "cfr is the less exploitable" in page
+    _, _, _, *flags = shlex.split(html.unescape(page.partition("<pre>")[2].partition("</pre>")[0]))
+    assert command("run", *flags, "--out=here").out == outcome.out
     for name in ("cfr", "nfsp"):
         algorithms.load_policy(f"greedy:here/policies/{name}.npz", games.load(GAME))
 
@@ -180,13 +186,37 @@ def test_a_broken_run_ends_like_an_unbroken_one_and_the_seed_decides(command, tm
 @pytest.mark.parametrize(
     ("flags", "heading"),
     [
-        (["--game=perudo"], "One against one"),
+        (["--game=perudo", "--exact_seconds=0"], "One against one"),
         (["--game=perudo", "--preset=paper", "--matches=400", "--eval_matches=200"], "Bids for a hand"),
         (["--game=cheat(players=3,ranks=4)"], "Learning curves: mmd"),
-        (["--game=liar_bar(players=2,roulette=respin)", "--algorithm=solve"], "Exact exploitability"),
+        (["--game=liar_bar(players=2,roulette=respin)", "--algorithm=solve"], "<td>exact</td>"),
+        (["--game=liar_bar(players=2)", "--algorithm=cfr"], "<td>adaptive</td>"),
     ],
 )
 def test_other_runs(command, tmp_path, flags, heading):
     outcome = command("run", "--preset=quick", *flags, "--out=here")
     assert outcome.status == 0, outcome.err
     assert heading in (tmp_path / "here/report.html").read_text()
+
+
+@pytest.mark.slow
+def test_a_policy_too_large_for_the_time_gets_a_lower_bound(command, tmp_path):
+    flags = ("--preset=strong", "--matches=300", "--eval_matches=100", "--adaptive_matches=0")
+    outcome = command(
+        "run", f"--game={GAME}", *flags, "--exact_seconds=1e-9", "--curve_points=0", "--out=here"
+    )
+    found = json.loads((tmp_path / "here/results.json").read_text())["exploitability"]["qmmd"]
+    exact = algorithms.exact_exploitability(games.load(GAME), "here/policies/qmmd.npz").exploitability
+    assert found["method"] == "lower_bound"
+    assert found["exploitability"] == pytest.approx(exact, abs=0.02)
+    assert "at least" in outcome.out
+
+
+def test_help_has_the_defaults_of_the_game_and_preset(command):
+    def told(*flags):
+        return " ".join(command("run", *flags, "--help").out.split())
+
+    assert "80000 (nfsp)" in told()
+    assert "4300 (ddqn)" in told("--game=perudo", "--preset=paper")
+    assert "80000 (nfsp)" in told("--game=no_such_game")
+    command("run", "--preset=strong", "--algorithm=nfsp").refuses("strong", "qmmd")

@@ -1,0 +1,103 @@
+"""A run's results in a few sentences. Each claims only what the intervals or bounds support."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from algorithms.policies.spec_text import GREEDY
+from experiments.jobs.folder import Results
+from experiments.jobs.summary import describe_exploitability, name_line_up
+
+Found = Mapping[str, Any]  # A match-up or an exploitability, as `results.json` has it.
+
+
+def _match_ups(results: Results) -> dict[tuple[str, str], Found]:
+    return {(row["players"][0], name_line_up(row["players"][1:])): row for row in results["match_ups"]}
+
+
+def _earns(results: Results, value: float) -> str:
+    return f"{value:.0%}" if results["metric"] == "win_rate" else f"{value:+.3f} a match"
+
+
+def _better_player(results: Results, first: str, second: str) -> str:
+    match_ups, metric = _match_ups(results), results["metric"]
+    seats = len(results["match_ups"][0]["players"])
+    tables = {first: name_line_up([second] * (seats - 1)), second: name_line_up([first] * (seats - 1))}
+    rows = {name: match_ups[name, table] for name, table in tables.items()}
+    ahead, behind = sorted(rows, key=lambda name: -rows[name][metric])
+    verdict = f"{ahead} and {behind} are too close to call"
+    if rows[ahead]["interval"][0] > rows[behind]["interval"][1]:
+        verdict = f"{ahead} is a better player than {behind}"
+    wins = ", and ".join(
+        f"{name} wins {_earns(results, rows[name][metric])} against {tables[name]}"
+        for name in (ahead, behind)
+    )
+    even = f", where an even share is {1 / seats:.0%}" if metric == "win_rate" else ""
+    return f"{verdict}: {wins}{even}."
+
+
+def _limits(found: Found) -> tuple[float, float]:
+    """Between which the true exploitability lies."""
+    low, high = found.get("interval") or (found["exploitability"],) * 2
+    return low, float("inf") if found["method"] == "lower_bound" else high
+
+
+def _exploitability(results: Results) -> Iterator[str]:
+    found, percent = results["exploitability"], results["metric"] == "win_rate"
+    names = sorted(found.keys() & results["training"].keys(), key=lambda name: (_limits(found[name]), name))
+
+    def gains(policies: list[str]) -> str:
+        return ", and ".join(
+            f"{describe_exploitability(found[name], percent=percent)} from {name}" for name in policies
+        )
+
+    if len(names) > 1 and all(_limits(found[names[0]])[1] < _limits(found[name])[0] for name in names[1:]):
+        least = "less" if len(names) == 2 else "least"
+        yield f"{names[0]} is the {least} exploitable: a best response gains {gains(names)}."
+    elif names:
+        yield f"A best response gains {gains(names)}." + " That does not settle their order." * (
+            len(names) > 1
+        )
+    greedy = [GREEDY + name for name in names if GREEDY + name in found]
+    if greedy:
+        yield f"If the likeliest action is always taken, it gains {gains(greedy)}."
+
+
+def _against_bots(results: Results) -> str:
+    match_ups, metric = _match_ups(results), results["metric"]
+    table = next(iter(match_ups))[1]
+    wins = {name: row[metric] for (name, against), row in match_ups.items() if against == table}
+    shipped = [name for name in ("best", "adaptive") if name in wins]
+    top = max((name for name in wins if name not in shipped), key=wins.__getitem__)
+    beside = " and ".join(f"the shipped {name} {_earns(results, wins[name])}" for name in shipped)
+    return f"Against {table}, {top} wins {_earns(results, wins[top])}" + (f", {beside}." if beside else ".")
+
+
+def findings(results: Results) -> list[str]:
+    pairs = itertools.combinations(results["training"], 2)
+    return [
+        *(_better_player(results, *pair) for pair in pairs),
+        *_exploitability(results),
+        _against_bots(results),
+    ]
+
+
+def falling_curve(results: Results, algorithm: str) -> str:
+    """Why a greedy policy wins less against a bot as it trains, if it clearly does."""
+    if results["metric"] != "win_rate" or results["settings"]["algorithms"][algorithm].get("opponents"):
+        return ""
+    curves: dict[str, list[Found]] = {}
+    for row in results["training"][algorithm]["history"]:
+        if row.get("policy") == GREEDY + algorithm:
+            curves.setdefault(row["against"], []).append(row)
+    for against, curve in curves.items():
+        if (peak := max(curve, key=lambda row: row["value"]))["low"] > curve[-1]["high"]:
+            best = _match_ups(results).get(("best", against))
+            return (
+                f"Against {against}, {GREEDY}{algorithm} falls from {peak['value']:.0%} to "
+                f"{curve[-1]['value']:.0%} as it trains. That need not mean that it gets worse. It learns to "
+                "beat its own copies, which begin by playing at random, so its first likeliest actions "
+                "punish loose play. As the copies improve, it gives those up for actions that are safer"
+                + (f": the shipped best wins only {best['win_rate']:.0%} there." if best else ".")
+            )
+    return ""
