@@ -29,7 +29,7 @@ from games.core.coaching import coach_of
 CURVE_SHARE = 5  # A point on a curve plays this many times fewer matches than a final match-up.
 UNBATCHED_SHARE = 5  # And matches in pyspiel, which are slow, this many times fewer again.
 WORK_A_SECOND = 100_000  # Of bounds, for a network on a server core of 2025.
-QUICK_SECONDS = 20.0  # About what the quick lower bound takes.
+QUICK_SECONDS, QUICK_MATCHES = 20.0, 2_000  # About what the quick lower bound takes, and its matches a seat.
 
 # A final figure is of a line-up, or is the exploitability of a policy by itself.
 Figure = tuple[str, ...]
@@ -72,13 +72,14 @@ class Assessor:
     def _exploitability(self, player: Player, seconds: float, *, final: bool) -> Exploitability | None:
         """By the best method that fits the time. At the end, the quick lower bound may overrun it."""
         game, work = self.game, min(int(seconds * WORK_A_SECOND), WORK)
+        quick: dict[str, Any] = {"eval_matches": QUICK_MATCHES, "seed": self.options.seed}
         methods: list[Callable[[], Exploitability]] = [
             functools.partial(exact_exploitability, game, player, max_seconds=seconds)
         ]
         if games.has_kit(game) and games.kit(game).bidding:
             methods += [functools.partial(bounded_exploitability, game, player, work=work)] * final
         elif final or seconds >= QUICK_SECONDS:
-            methods.append(functools.partial(quick_exploitability, game, player, seed=self.options.seed))
+            methods.append(functools.partial(quick_exploitability, game, player, **quick))
         for method in methods if seconds else ():
             with contextlib.suppress(TooLargeError):
                 return method()
@@ -108,14 +109,14 @@ class Assessor:
         return ["best"] * bool(best) + ["adaptive"] * bool(adaptive)
 
     def _figures(self) -> list[Figure]:
-        """Each policy in one seat against each table. `adaptive` is too slow to fill one or meet them all."""
+        """Each policy in one seat against each table. `adaptive` is so slow that it meets only the bots."""
         seats = self.game.num_players() - 1
         tables = self.baselines + [[name] * seats for name in (*self.trained, *self._shipped[:1])]
         return [(name,) for name in self.trained] + [
             (name, *others)
             for name in (*self.trained, *self._shipped)
-            for others in tables
-            if others != [name] * seats and not (name == "adaptive" and others[0].startswith(GREEDY))
+            for others in (self.baselines if name == "adaptive" else tables)
+            if others != [name] * seats
         ]
 
     def _find(self, figure: Figure) -> dict[str, Any] | None:
@@ -147,17 +148,19 @@ class Assessor:
                 self._begun[figure] = self._aside.submit(self._find, figure)
 
     def final(self, *, show_progress: bool) -> dict[str, Any]:
-        self._aside.shutdown(wait=False, cancel_futures=True)
+        """Best responses take much memory, so they stay in the queue, one at a time."""
 
         def find(figure: Figure) -> dict[str, Any] | None:
             begun = self._begun.get(figure)
-            found = begun.result() if begun and not begun.cancelled() else self._find(figure)
+            left = begun and (len(figure) == 1 or not begun.cancel())
+            found = begun.result() if begun and left else self._find(figure)
             bar.update()
             return found
 
+        self.look_ahead()
         figures = self._figures()
         with progress_bar("measuring", len(figures), unit="figures", show=show_progress) as bar:
-            threaded = list(filter(self._suits_a_thread, figures))
+            threaded = [figure for figure in figures if len(figure) > 1 and figure in self._begun]
             found = dict(zip(threaded, in_threads(find, threaded), strict=True))
             found |= {figure: find(figure) for figure in figures if figure not in found}
         return {

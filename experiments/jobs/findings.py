@@ -82,22 +82,24 @@ def findings(results: Results) -> list[str]:
     ]
 
 
-def falling_curve(results: Results, algorithm: str) -> str:
-    """Why a greedy policy wins less against a bot as it trains, if it clearly does."""
-    if results["metric"] != "win_rate" or results["settings"]["algorithms"][algorithm].get("opponents"):
-        return ""
+def greedy_curves(results: Results, algorithm: str) -> str:
+    """Why a network's greedy policy can win less against a bot as it trains, and where it clearly does."""
     curves: dict[str, list[Found]] = {}
     for row in results["training"][algorithm]["history"]:
-        if row.get("policy") == GREEDY + algorithm:
+        if row.get("policy") == GREEDY + algorithm and row["metric"] == "win_rate":
             curves.setdefault(row["against"], []).append(row)
+    if not curves or results["settings"]["algorithms"][algorithm].get("opponents", True):
+        return ""
+    text = [
+        f"{GREEDY}{algorithm} can win less against the bots as it trains, without getting worse. It learns "
+        "against its own copies, which begin by playing at random, so at first its likeliest actions punish "
+        "loose play. As the copies improve, it gives those up for actions that do well against them."
+    ]
     for against, curve in curves.items():
-        if (peak := max(curve, key=lambda row: row["value"]))["low"] > curve[-1]["high"]:
-            best = _match_ups(results).get(("best", against))
-            return (
-                f"Against {against}, {GREEDY}{algorithm} falls from {peak['value']:.0%} to "
-                f"{curve[-1]['value']:.0%} as it trains. That need not mean that it gets worse. It learns to "
-                "beat its own copies, which begin by playing at random, so its first likeliest actions "
-                "punish loose play. As the copies improve, it gives those up for actions that are safer"
-                + (f": the shipped best wins only {best['win_rate']:.0%} there." if best else ".")
+        peak, best = max(curve, key=lambda row: row["value"]), _match_ups(results).get(("best", against))
+        if peak["low"] > curve[-1]["high"]:
+            beside = f", and the shipped best wins only {best['win_rate']:.0%}" if best else ""
+            text.append(
+                f"Against {against} it falls from {peak['value']:.0%} to {curve[-1]['value']:.0%}{beside}."
             )
-    return ""
+    return " ".join(text)

@@ -168,7 +168,18 @@ PROFILES = {
         algorithms=("cfr", "nfsp"),
         baselines=(("random",), ("heuristic",)),
         default={
-            "nfsp": {**_BAR_INPUTS, "matches": 80_000, "epsilon_start": 0.12, "epsilon_end": 0.02},
+            "nfsp": {
+                **_BAR_INPUTS,
+                "matches": 80_000,
+                "tables": 256,
+                "decisions_per_update": 256,
+                "learning_rate": 2e-3,
+                "learning_rate_end": 0.3,
+                "target_step": 0.01,
+                "reservoir_size": 200_000,
+                "epsilon_start": 0.12,
+                "epsilon_end": 0.02,
+            },
             "ddqn": {**_BAR_INPUTS, "matches": 100_000},
             "mmd": {
                 "matches": 200_000,
@@ -181,7 +192,7 @@ PROFILES = {
             "qmmd": {"encoding": "round", "matches": 1_500_000},
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
-        options={"eval_matches": 5_000, "adaptive_matches": 80},
+        options={"eval_matches": 4_000, "curve_points": 8, "adaptive_matches": 60},
     ),
 }
 

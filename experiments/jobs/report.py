@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 
 from experiments.commands.cli import Given
-from experiments.jobs.findings import falling_curve, findings
+from experiments.jobs.findings import greedy_curves, findings
 from experiments.jobs.folder import Results
 from experiments.jobs.summary import exploitability_rows, matrix_caption, matrix_rows
 from experiments.jobs.training import History
@@ -63,6 +63,8 @@ def _match_ups(results: Results) -> Section:
         f"{matrix_caption(results)} Blue is above even, and orange below. Each has {counts} fresh matches, "
         "in shuffled seats. A policy marked greedy always takes its likeliest action."
     )
+    if any(row["players"][0] == "adaptive" for row in rows):
+        text += " adaptive, which reads its opponents, is slow: it meets only the bots, in few matches."
     if capped := sum(row["capped"] for row in rows):
         text += f" The cap on a match's length ended {capped:,} in all."
     return Section("Match-ups", text, rows=matrix_rows(results))
@@ -86,7 +88,7 @@ def _curves(results: Results, algorithm: str) -> Section:
     training = results["training"][algorithm]
     text = (
         f"{training['budget']:,} {training['unit']} in {training['seconds']:.0f} seconds. Bands are 95% "
-        f"intervals. {falling_curve(results, algorithm)}"
+        f"intervals. {greedy_curves(results, algorithm)}"
     )
     panels = _panels(training["history"], training["unit"], points=results["metric"] == "win_rate")
     return Section(f"Learning curves: {algorithm}", text, charts.lines(panels) if panels else "")

@@ -19,7 +19,7 @@ def matrix_caption(results: Results) -> str:
         if results["metric"] == "win_rate"
         else "mean return"
     )
-    return f"One seat of each row against each column's table: its {what}. ± spans the 95% interval."
+    return f"The row's policy takes one seat, and the column fills the rest. With 95% intervals, its {what}."
 
 
 def matrix_rows(results: Results) -> list[Row]:

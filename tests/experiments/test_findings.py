@@ -2,7 +2,7 @@
 
 import pytest
 
-from experiments.jobs.findings import falling_curve, findings
+from experiments.jobs.findings import greedy_curves, findings
 from experiments.jobs.summary import matrix_rows
 
 
@@ -20,7 +20,8 @@ def at_least(value):
 
 def results(*, margin=0.01, curve=(), **exploitability):
     history = [
-        {"policy": "greedy:nfsp", "against": "3 x random", "value": y, "low": y - 0.03, "high": y + 0.03}
+        {"metric": "win_rate", "policy": "greedy:nfsp", "against": "3 x random"}
+        | {"value": y, "low": y - 0.03, "high": y + 0.03}
         for y in curve
     ]
     return {
@@ -58,9 +59,9 @@ def test_a_lower_bound_never_shows_that_a_policy_is_safe(cfr, nfsp, phrase):
     assert phrase in findings(results(cfr=cfr, nfsp=nfsp))[1]
 
 
-def test_a_curve_is_explained_only_if_it_clearly_falls():
-    assert "from 67% to 56%" in falling_curve(results(curve=(0.6, 0.67, 0.56)), "nfsp")
-    assert not falling_curve(results(curve=(0.5, 0.6, 0.57)), "nfsp")
+def test_a_fall_is_claimed_only_where_it_is_clear():
+    assert "from 67% to 56%" in greedy_curves(results(curve=(0.6, 0.67, 0.56)), "nfsp")
+    assert "falls" not in greedy_curves(results(curve=(0.5, 0.6, 0.57)), "nfsp")
 
 
 def test_the_matrix_has_a_row_a_policy_and_a_column_a_table():
