@@ -1,5 +1,7 @@
 """Rounding a solve's average strategy to a book, with detail only where it is worth its bytes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from algorithms.bidding.regrets import Regrets
@@ -16,8 +18,10 @@ def _rounded(chances: np.ndarray, steps: np.ndarray) -> np.ndarray:
     return np.where(np.count_nonzero(weights, axis=0) == 1, weights > 0, weights)
 
 
-def compress(regrets: Regrets, hands: np.ndarray, tolerance: float) -> tuple[Contexts, np.ndarray]:
-    """The contexts that are worth keeping, and their weights.
+def compress(
+    regrets: Regrets, hands: np.ndarray, sure: Mapping[int, np.ndarray], tolerance: float
+) -> tuple[Contexts, np.ndarray]:
+    """The contexts that are worth keeping, and their weights. `sure` has each base's certain calls.
 
     A hand's *worth* is how often it comes to a context, in tolerances. The greater that is, the finer its
     chances are rounded, and the less they need differ from those of the parent to be kept.
@@ -31,6 +35,8 @@ def compress(regrets: Regrets, hands: np.ndarray, tolerance: float) -> tuple[Con
         sums = regrets.average(context)
         came = sums.sum(0)
         chances = np.where(came > 0, sums / np.maximum(came, 1e-30), contexts.block(tables.strategy, context))
+        calls = sure[contexts.base[context]]
+        chances = np.where(calls.any(0), calls, chances)
         worth = traffic[context] * came / max(came.sum(), 1e-30) / max(tolerance * SCALE, 1e-20)
         steps = np.clip(2 ** np.rint(np.log2(worth + 1e-9) / 3 + 1), *STEPS)
         own = _rounded(chances, steps)

@@ -10,6 +10,7 @@ from games.core.bidding import CALLS, EXACTLY, FEWER, MORE, START
 
 LIKELY = (0.06, 0.95)  # A bid whose chance lies here, to one who sees no hand, may be jumped to.
 CONCEIVABLE = 0.01  # Down to this chance a raise may also skip one quantity.
+SURE = 0.995  # A call that is right this often, going by one's own hand alone, is always made.
 SHARPNESS = 20.0  # How strongly the first strategy prefers the likeliest claim.
 
 
@@ -67,3 +68,8 @@ def naive_strategy(right: np.ndarray) -> np.ndarray:
     """Makes the likeliest move, and among equals the highest bid."""
     rows = np.arange(len(right))[:, None]
     return rows == (right + 1e-6 * rows).argmax(0)
+
+
+def sure_calls(right: np.ndarray, menu: np.ndarray) -> np.ndarray:
+    """[rows, padded hands] bool. Self-play makes a hopeless bid only with freak hands, and so believes it."""
+    return (right >= SURE) & (menu[: len(right), None] < CALLS)

@@ -87,11 +87,13 @@ class BiddingSolver(Trainer):
         self.regrets = Regrets(Contexts.of_bases(offered, self.hands), self.settings.contexts, seats)
         contexts, tables = self.regrets.contexts, self.regrets.tables
         by_base = (menus.likelihoods(*each, mask) for each, mask in zip(examples, offered, strict=True))
+        self.sure: dict[int, np.ndarray] = {}
         for base, right in zip(
             np.flatnonzero(contexts.rows).tolist(), itertools.chain(*by_base), strict=True
         ):
             contexts.block(tables.strategy, base)[:] = menus.first_strategy(right)
             contexts.block(tables.naive, base)[:] = menus.naive_strategy(right)
+            self.sure[base] = menus.sure_calls(right, contexts.menus[base])
 
     @property
     def done(self) -> int:
@@ -152,7 +154,7 @@ class BiddingSolver(Trainer):
         return {"contexts": grown}
 
     def policy(self) -> BookPolicy:
-        contexts, weights = compress(self.regrets, self.hands, self.settings.tolerance)
+        contexts, weights = compress(self.regrets, self.hands, self.sure, self.settings.tolerance)
         odds = {outlooks: kind.odds for outlooks, kind in self.kinds.items()}
         return BookPolicy.of(Book(self.model, self.outlooks, self.hands, contexts, weights, odds))
 

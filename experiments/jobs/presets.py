@@ -189,7 +189,7 @@ PROFILES = {
                 "magnet": 0.2,
                 "magnet_end": 0.05,
             },
-            "qmmd": {"encoding": "round", "matches": 1_500_000},
+            "qmmd": {"encoding": "round", "hidden": (128, 64), "matches": 1_300_000},
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
         options={"eval_matches": 4_000, "curve_points": 8, "adaptive_matches": 60},

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Sequence
 
 from experiments.commands.cli import Given
-from experiments.jobs.findings import greedy_curves, findings
+from experiments.jobs.findings import findings, greedy_curves
 from experiments.jobs.folder import Results
 from experiments.jobs.summary import exploitability_rows, matrix_caption, matrix_rows
 from experiments.jobs.training import History

@@ -10,18 +10,24 @@ from experiments.reproduction.bench import Bench, Findings
 from experiments.sweeps import gather
 
 GAME = "liar_bar(players=2)"
+COMMON = {
+    "game": GAME,
+    "preset": "default",
+    "exact_seconds": "100",
+    "curve_points": "12",
+    "eval_matches": "300",
+}
 BUDGETS = {
     "qmmd": {"preset": "strong"},
-    "mmd": {"matches": "600000"},
+    "mmd": {"matches": "500000"},
     "nfsp": {"matches": "300000"},
-    "cfr": {"iterations": "1000000"},
-    "ddqn": {"matches": "150000"},
+    "cfr": {"iterations": "300000"},
+    "ddqn": {"matches": "100000"},
 }
 
 
 def learners(bench: Bench) -> Findings:
-    common = {"game": GAME, "preset": "default", "exact_seconds": "100", "eval_matches": "500"}
-    trained = bench.train({name: common | {"algorithm": name} | own for name, own in BUDGETS.items()})
+    trained = bench.train({name: COMMON | {"algorithm": name} | own for name, own in BUDGETS.items()})
     series, table, figures = {}, list[Row](), list[Row]()
     for name, outcomes in trained.items():
         rows = gather.select(gather.tidy(outcomes), stage="training", metric="exploitability")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from experiments.jobs.findings import greedy_curves, findings
+from experiments.jobs.findings import findings, greedy_curves
 from experiments.jobs.summary import matrix_rows
 
 
