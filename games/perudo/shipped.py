@@ -11,14 +11,16 @@ DEFAULT = Perudo()
 DUEL = Perudo(players=2, dice=5)
 TRADITIONAL = Perudo(players=4, dice=5, lives=2, bidding="ascending")
 NO_EXACT = dataclasses.replace(TRADITIONAL, players=2, lives=1, exact=False)
+BASIC = dataclasses.replace(TRADITIONAL, wild=False, exact=False)
 BOXED = Perudo(players=4, dice=5, palifico=True, open_ones=False)
 
 _BOOKS = {  # The first that serves is taken.
     DEFAULT: "default",
     DUEL: "duel",
-    dataclasses.replace(TRADITIONAL, players=2): "traditional_duel",
     TRADITIONAL: "traditional",
     NO_EXACT: "no_exact",
+    BASIC: "basic",
+    BOXED: "boxed",
 }
 _NETWORKS = {DEFAULT: "three_players", DUEL: "duel_five_dice"}
 

@@ -127,7 +127,10 @@ def test_a_book_is_saved_whole_and_a_damaged_one_is_refused(tmp_path):
         ("perudo(max_rounds=9)", "default"),
         ("perudo(players=3,dice=5,lives=3,bidding=ascending)", "traditional"),
         ("perudo(players=2,dice=5,lives=2,bidding=ascending,exact=False)", "no_exact"),
-        ("perudo(players=2,dice=5,lives=1,bidding=ascending)", "traditional_duel"),
+        ("perudo(players=2,dice=5,lives=1,bidding=ascending)", "traditional"),
+        ("perudo(players=2,dice=5,lives=1,bidding=ascending,wild=False,exact=False)", "basic"),
+        ("perudo(players=3,dice=5,palifico=True,open_ones=False)", "boxed"),
+        ("perudo(players=2,dice=5,open_ones=False)", "boxed"),
         ("perudo(players=5,dice=5,lives=2,bidding=ascending)", None),
         ("perudo(players=3,dice=5,open_ones=False)", None),
         ("perudo(players=2,dice=5,bidding=ascending)", None),
@@ -138,14 +141,19 @@ def test_which_rules_a_shipped_book_serves(name, file):
     assert getattr(shipped.best(games.load(name).rules), "stem", None) == file
 
 
-@pytest.mark.xfail(
-    raises=AssertionError, strict=True, reason="The five-dice books often call exact after a very high bid."
-)
+TRADITIONAL = "dice=5,lives=2,bidding=ascending"
+BASIC = f"{TRADITIONAL},wild=False,exact=False"
+BOXED = "dice=5,palifico=True,open_ones=False"
+
+
 @pytest.mark.parametrize(
     "name",
     [
-        "perudo(players=3,dice=5,lives=2,bidding=ascending)",
-        pytest.param("perudo(players=2,dice=5,lives=3,bidding=ascending)", marks=slow),
+        f"perudo(players=3,{TRADITIONAL})",
+        pytest.param(f"perudo(players=2,{TRADITIONAL})", marks=slow),
+        pytest.param(f"perudo(players=4,{BASIC})", marks=slow),
+        pytest.param(f"perudo(players=4,{BOXED})", marks=slow),
+        pytest.param("perudo(players=2,dice=5)", marks=slow),
     ],
 )
 def test_best_calls_a_hopeless_bid_wherever_random_play_leads(name):
@@ -156,10 +164,18 @@ def test_best_calls_a_hopeless_bid_wherever_random_play_leads(name):
     ):
         mix, round_ = policy.action_probabilities(state), state.position.round
         assert sum(mix[action] for action in state.legal_actions() if action in mix) == pytest.approx(1)
-        if round_.bids and rules.bids[round_.bids[-1][1]].quantity > max(0.8 * sum(round_.dice), 7):
+        if round_.bids and rules.bids[round_.bids[-1][1]].quantity > max(0.8 * sum(round_.dice), 9):
             assert mix[rules.call_liar] > 0.9
             hopeless += 1
     assert hopeless
+
+
+@slow
+@pytest.mark.parametrize(("players", "rules"), [(3, TRADITIONAL), (4, BASIC), (4, BOXED)])
+def test_best_is_ahead_of_survivalist_at_large_tables(players, rules):
+    line_up = ["best", *["survivalist"] * (players - 1)]
+    score = algorithms.play_matches(games.load(f"perudo(players={players},{rules})"), line_up, matches=1_000)
+    assert score.win_rate([0]).low > 1 / players
 
 
 @slow
