@@ -146,9 +146,8 @@ class Command:
             for name, field in (each for each in fields.items() if each[0] not in self.unlisted):
                 choices = f" One of: {', '.join(field.metadata['among'])}." if field.metadata["among"] else ""
                 default = defaults.describe(field, own=index == 0 or bool(self.defaults))
-                text = f"  --{name:<20} {field.metadata['help']}{choices}" + f" Default: {default}." * bool(
-                    default
-                )
+                shown = f" Default: {default}." if default else ""
+                text = f"  --{name:<20} {field.metadata['help']}{choices}{shown}"
                 lines.append(textwrap.fill(text, 110, subsequent_indent=" " * 25))
         return "\n".join([*lines, "", "--flagfile=FILE reads more flags from a file, one a line."])
 

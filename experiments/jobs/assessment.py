@@ -77,7 +77,7 @@ class Assessor:
             functools.partial(exact_exploitability, game, player, max_seconds=seconds)
         ]
         if games.has_kit(game) and games.kit(game).bidding:
-            methods += [functools.partial(bounded_exploitability, game, player, work=work)] * final
+            methods += [functools.partial(bounded_exploitability, game, player, work=work)] if final else []
         elif final or seconds >= QUICK_SECONDS:
             methods.append(functools.partial(quick_exploitability, game, player, **quick))
         for method in methods if seconds else ():
@@ -90,9 +90,8 @@ class Assessor:
         matches = -(-self.options.eval_matches // CURVE_SHARE)
         for name, each in with_greedy(algorithm, player).items():
             for others in self.baselines:
-                score = self._play(
-                    [name, *others], [each, *map(self.players.__getitem__, others)], matches, step
-                )
+                seated = [each, *(self.players[spec] for spec in others)]
+                score = self._play([name, *others], seated, matches, step)
                 value, low, high = getattr(score, self.metric)([0])
                 about = {"metric": self.metric, "policy": name, "against": name_line_up(others)}
                 rows.append(about | {"value": value, "low": low, "high": high})
@@ -104,9 +103,10 @@ class Assessor:
 
     @functools.cached_property
     def _shipped(self) -> list[str]:
-        best = games.has_kit(self.game) and games.kit(self.game).best
-        adaptive = best and self.options.adaptive_matches and (coach := coach_of(self.game)) and coach.habits
-        return ["best"] * bool(best) + ["adaptive"] * bool(adaptive)
+        if not (games.has_kit(self.game) and games.kit(self.game).best):
+            return []
+        coach = coach_of(self.game)
+        return ["best", "adaptive"] if self.options.adaptive_matches and coach and coach.habits else ["best"]
 
     def _figures(self) -> list[Figure]:
         """Each policy in one seat against each table. `adaptive` is so slow that it meets only the bots."""
@@ -152,8 +152,9 @@ class Assessor:
 
         def find(figure: Figure) -> dict[str, Any] | None:
             begun = self._begun.get(figure)
-            left = begun and (len(figure) == 1 or not begun.cancel())
-            found = begun.result() if begun and left else self._find(figure)
+            if begun and len(figure) > 1:
+                begun.cancel()
+            found = begun.result() if begun and not begun.cancelled() else self._find(figure)
             bar.update()
             return found
 

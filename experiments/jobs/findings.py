@@ -55,9 +55,8 @@ def _exploitability(results: Results) -> Iterator[str]:
         least = "less" if len(names) == 2 else "least"
         yield f"{names[0]} is the {least} exploitable: a best response gains {gains(names)}."
     elif names:
-        yield f"A best response gains {gains(names)}." + " That does not settle their order." * (
-            len(names) > 1
-        )
+        unsettled = " That does not settle their order." if len(names) > 1 else ""
+        yield f"A best response gains {gains(names)}.{unsettled}"
     greedy = [GREEDY + name for name in names if GREEDY + name in found]
     if greedy:
         yield f"If the likeliest action is always taken, it gains {gains(greedy)}."

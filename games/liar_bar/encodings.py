@@ -45,7 +45,7 @@ def this_round(rules: LiarBar, observation: Observation) -> jax.Array:
         [observation["opener"], observation["cards"], observation["plays"].reshape(rules.players, -1)]
     )
     by_place = (living[..., None] * by_seat).sum(1)
-    before = (by_place * one_hot(observation["alive"].sum() - 1, rules.players)[:, None]).sum(0)
+    before = (by_place * one_hot((observation["alive"] > 0).sum() - 1, rules.players)[:, None]).sum(0)
     played = cards_of(rules, count_of(observation["own_plays"], first=1)).sum(0)
     return jnp.concatenate(
         [

@@ -44,6 +44,7 @@ def test_cfr_solves_a_round_that_its_compact_state_describes_in_full():
     )
 
 
+@pytest.mark.slow
 def test_cfr_has_a_table_for_each_number_of_survivors():
     game = games.load("liar_bar(players=3,chambers=1)")
     policy = train("cfr", game, CfrSettings(iterations=(3_000,)))
@@ -82,6 +83,7 @@ def test_ddqn_nears_the_best_response(double):
     assert against(train("ddqn", ROUND, settings), "heuristic") > 0.760 - 0.04
 
 
+@pytest.mark.slow
 def test_mmd_learns():
     brisk = {"learning_rate": 3e-3, "epochs": 1, "rollout": 32}
     settings = MmdSettings(matches=300_000, encoding="paper", magnet=0.2, magnet_end=0.1, **brisk)
@@ -93,7 +95,8 @@ def test_mmd_learns():
 def test_qmmd_learns_a_whole_match():
     game = games.load("liar_bar(players=2,chambers=2)")
     settings = QmmdSettings(matches=200_000, encoding="round", magnet=0.04, magnet_end=0.01, proximity=0.1)
-    assert algorithms.exact_exploitability(game, train("qmmd", game, settings)).exploitability < 0.08
+    policy = train("qmmd", game, settings)
+    assert algorithms.exact_exploitability(game, policy).exploitability < UNIFORM_EXPLOITABILITY / 3
 
 
 @pytest.mark.slow

@@ -109,6 +109,7 @@ def test_the_seed_decides_the_result(name):
     assert not same_arrays(first, other)
 
 
+@pytest.mark.slow
 def test_a_saved_deep_cfr_policy_plays_as_the_solver_does(tmp_path):
     game = games.load("kuhn_poker")
     trainer = start("openspiel_deep_cfr", game, **GLANCE["openspiel_deep_cfr"])
@@ -135,6 +136,7 @@ except games.InputError as error:
 """
 
 
+@pytest.mark.slow
 def test_without_the_extra_nfsp_s_policy_loads_and_training_names_the_install_command(tmp_path):
     game = games.load("kuhn_poker")
     trainer = start("openspiel_nfsp", game, **GLANCE["openspiel_nfsp"])

@@ -26,6 +26,7 @@ def exploitability(rows):
     return {(row["iterations"], row["seed"]): float(row["value"]) for row in final}
 
 
+@pytest.mark.slow
 def test_a_sweep_skips_what_is_done_and_outlives_a_failure(command, tmp_path):
     assert command("sweep", *SWEEP).status == 0
     broken, kept = sorted((tmp_path / "grid/cells").glob("*/results.json"))

@@ -32,6 +32,9 @@ def still_in(slices, game):
     return slices.get("alive", np.ones(game.num_players())).astype(bool).tolist()
 
 
+# Each engine takes seconds to compile, so the quick tests try one of each game.
+QUICK = ("cheat(players=3,ranks=5,suits=4,max_turns=30)", "liar_bar", "one_card_poker", "perudo")
+
 init = jax.jit(lambda engine, seed: engine.init(jax.random.key(seed)), static_argnums=0)
 step = jax.jit(
     lambda engine, table, action, seed: engine.step(table, action, jax.random.key(seed)), static_argnums=0
@@ -39,7 +42,9 @@ step = jax.jit(
 look = jax.jit(lambda engine, table: (engine.observe(table), engine.legal(table)), static_argnums=0)
 
 
-@pytest.mark.parametrize("game_string", CASES)
+@pytest.mark.parametrize(
+    "game_string", [pytest.param(case, marks=[] if case in QUICK else pytest.mark.slow) for case in CASES]
+)
 def test_engine_matches_rules(game_string):
     game = games.load(game_string)
     engine, observer = games.kit(game).engine, observation.make_observation(game)

@@ -108,6 +108,7 @@ def test_the_source_s_fifteen_inputs():
     np.testing.assert_array_equal(features, [2, 1, 5, 0, 0, 2, 0, 0, 0, 1, 0, 0, 1, 0, 0])
 
 
+@pytest.mark.slow
 def test_three_bots_win_at_the_exact_rates():
     game = games.load("perudo")
     line_up = algorithms.load_line_up(["survivalist", "aggressive", "random"], game)
@@ -190,6 +191,7 @@ def test_the_table_says_why_a_move_is_refused(game, history, text, reason):
         tabletop.read_move(state.position, text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -176,6 +176,7 @@ def test_flags():
     check("flags", flags())
 
 
+@pytest.mark.slow
 def test_json_keys(command):
     check("json", json_keys(command))
 
