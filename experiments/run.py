@@ -7,6 +7,8 @@ Examples:
   python -m experiments.run --game="liar_bar(players=2)" --algorithm=nfsp --matches=50000 --out=runs/duel
 """
 
+import threadpoolctl
+
 from experiments.commands.cli import Command, Given
 from experiments.jobs.findings import findings
 from experiments.jobs.folder import Results
@@ -28,7 +30,9 @@ def run(given: Given) -> None:
     job = job_for(given)
     from experiments.jobs.runner import run_job  # JAX loads only once the flags are known to be good.
 
-    print(summarise(run_job(job, show_progress=True)))
+    # Spare cores measure one algorithm while the next trains. numpy's idle threads would spin on them.
+    with threadpoolctl.threadpool_limits(1 if len(job.settings) > 1 else None, "blas"):
+        print(summarise(run_job(job, show_progress=True)))
     if (report := job.folder / "report.html").exists():
         print(f"\nReport: {report}")
 

@@ -47,15 +47,18 @@ def _replace(restart: jax.Array, new: _Matches, old: _Matches) -> _Matches:
     return _Matches(*jax.vmap(select)(restart, new[:2], old[:2]), new.key)
 
 
-# Each policy is compiled apart from this, so that a new line-up of known policies compiles nothing.
+@jax.jit
+def _of_movers(options: list[jax.Array], seated: jax.Array, movers: jax.Array) -> jax.Array:
+    return pick(options, seated[jnp.arange(len(seated)), movers])
+
+
+# Each policy is compiled apart from this, so that a new line-up of known policies compiles next to nothing.
 @functools.partial(jax.jit, static_argnames="engine")
-def _step(
-    engine: Engine, matches: _Matches, seated: jax.Array, options: list[jax.Array]
-) -> tuple[_Matches, jax.Array]:
+def _step(engine: Engine, matches: _Matches, probabilities: jax.Array) -> tuple[_Matches, jax.Array]:
     """Plays a decision at each table. Also returns what it adds to the histories, where -1 is nothing."""
     tables, lasted, key = matches
-    keys = jax.random.split(key, len(seated) + 2)
-    actions = sample(keys[1], pick(options, seated[jnp.arange(len(seated)), tables.player]))
+    keys = jax.random.split(key, len(lasted) + 2)
+    actions = sample(keys[1], probabilities)
     stepped = jax.vmap(engine.step)(tables, actions, keys[2:])
     history = jnp.where(tables.done[:, None], -1, jnp.column_stack([actions, stepped.chance]))
     tables, lasted = jax.vmap(select)(tables.done, (tables, lasted), (stepped, lasted + tables.alive))
@@ -90,9 +93,8 @@ def play(
         ]
         moves: list[Any] = [np.where(restart[:, None], current.tables.chance, -1)] if record else []
         for _ in range(STEPS_PER_VISIT):
-            current, history = _step(
-                engine, current, seated, [each.ask(current.tables) for each in consultants]
-            )
+            options = [each.ask(current.tables) for each in consultants]
+            current, history = _step(engine, current, _of_movers(options, seated, current.tables.player))
             moves.append(history)
         for consultant in consultants:
             consultant.check()

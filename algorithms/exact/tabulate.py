@@ -17,7 +17,7 @@ from algorithms.exact.lanes import as_lanes, repeat
 from algorithms.exact.rows import list_choices, observe_rows
 from algorithms.exact.strategies import normalise
 from algorithms.policies.functions import FunctionPolicy
-from algorithms.policies.policy import Policy
+from algorithms.policies.policy import Greedy, Policy, made_greedy
 from algorithms.support.jit import kernel
 from algorithms.trees.tree import Tree
 from games.core.rounds import Line, MatchModel, Standing
@@ -50,6 +50,10 @@ def _observe(shapes: Shapes, model: MatchModel, like: Standing, standing: jax.Ar
     return join(shapes, observe_rows(model, like, standing, line))
 
 
+def _inner(policy: Policy) -> Policy:
+    return policy.inner if isinstance(policy, Greedy) else policy
+
+
 def _answers(
     policy: Policy, model: MatchModel, like: Standing, standings: np.ndarray, line: Line, legal: np.ndarray
 ) -> np.ndarray:
@@ -57,17 +61,9 @@ def _answers(
     if not isinstance(policy, FunctionPolicy) or policy.compiles:
         # Only two numbers of standings are compiled: one, and a lane each.
         padded = np.pad(standings, ((0, lanes.LANES - len(standings)), (0, 0)), "edge")
-        answers = np.asarray(
-            _ask(
-                policy,
-                model,
-                like,
-                padded if standings[1:].size else standings,
-                line,
-                legal,
-                by_standing=True,
-            )
-        )
+        asked = padded if standings[1:].size else standings
+        compiled = _ask(_inner(policy), model, like, asked, line, legal, by_standing=True)
+        answers = np.asarray(made_greedy(compiled) if isinstance(policy, Greedy) else compiled)
         if not isinstance(policy, FunctionPolicy) or not np.isnan(answers[:, 0]).any():
             return answers if answers.shape[-1] == lanes.LANES else lanes.spread(answers)
     observations = (_observe(policy.code.shapes, model, like, standing, line) for standing in standings)
@@ -81,7 +77,7 @@ def reads_standing(policy: Policy, model: MatchModel, tree: Tree, like: Standing
     line = Line(*(jnp.zeros(shape, jnp.int32) for shape in (1, 1, (1, tree.depth), (1, tree.depth))))
     legal = np.ones((1, tree.slots.shape[-1]), bool)
     try:
-        _ask.trace(policy, model, like, np.array([like]), line, legal, by_standing=False)
+        _ask.trace(_inner(policy), model, like, np.array([like]), line, legal, by_standing=False)
     except ValueError:  # JAX refuses to drop an axis that the result depends on.
         return True
     return False

@@ -30,8 +30,8 @@ def _split(key: jax.Array, shape: Shape) -> jax.Array:
     return _mix(_words(key, (*shape, 2)) + key[0])
 
 
-def _fold_in(key: jax.Array, data: jax.Array) -> jax.Array:
-    return _split(key ^ _mix(~data.astype(jnp.uint32)), ())
+def _fold_in(key: jax.Array, data: jax.Array | int) -> jax.Array:
+    return _split(key ^ _mix(~jnp.asarray(data).astype(jnp.uint32)), ())
 
 
 HASHED = define_prng_impl(

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from algorithms.policies.functions import FunctionPolicy
-from algorithms.policies.policy import Policy
+from algorithms.policies.policy import Greedy, Policy, made_greedy
 from games import InputError
 from games.core.engine import Engine, Table
 from games.core.tensors import Shapes, join
@@ -35,6 +35,8 @@ class Consultant:
         """[tables, actions]. Waiting for compiled answers would stall the play, so `check` comes later."""
         if isinstance(self.policy, FunctionPolicy) and not self.policy.compiles:
             return self._call(self.policy, tables)
+        if isinstance(self.policy, Greedy):
+            return made_greedy(_ask(self.policy.inner, self.engine, tables))
         answers = _ask(self.policy, self.engine, tables)
         if isinstance(self.policy, FunctionPolicy):
             self._unchecked.append((tables, answers))

@@ -130,6 +130,12 @@ def most_likely(scores: jax.Array, legal: jax.Array) -> jax.Array:
     return jax.nn.one_hot(mask(scores, legal).argmax(-1), scores.shape[-1])
 
 
+@jax.jit
+def made_greedy(answers: jax.Array) -> jax.Array:
+    """What `Greedy` makes of its inner policy's [batch, actions, ...] answers, which spares a compilation."""
+    return jax.nn.one_hot(answers.argmax(1), answers.shape[1], axis=1)
+
+
 def sample(key: jax.Array, probabilities: jax.Array) -> jax.Array:
     """Draws an action from each row with one random number, never an action of probability zero."""
     cumulative = probabilities.cumsum(-1)

@@ -136,6 +136,9 @@ class Assessor:
         batched = is_batched(self.game, [self.players[name] for name in figure if name in self.trained])
         return batched and (len(figure) > 1 or games.kit(self.game).match is not None)
 
+    def _is_running(self, figure: Figure) -> bool:
+        return figure in self._begun and self._begun[figure].running()
+
     def add(self, algorithm: str, player: Player) -> None:
         family = with_greedy(algorithm, player)
         self.players |= family
@@ -148,20 +151,18 @@ class Assessor:
                 self._begun[figure] = self._aside.submit(self._find, figure)
 
     def final(self, *, show_progress: bool) -> dict[str, Any]:
-        """Best responses take much memory, so they stay in the queue, one at a time."""
+        """Finds what has not been begun, on all the cores. Best responses take longest, and so go first."""
 
         def find(figure: Figure) -> dict[str, Any] | None:
             begun = self._begun.get(figure)
-            if begun and len(figure) > 1:
-                begun.cancel()
             found = begun.result() if begun and not begun.cancelled() else self._find(figure)
             bar.update()
             return found
 
-        self.look_ahead()
+        self.close()
         figures = self._figures()
         with progress_bar("measuring", len(figures), unit="figures", show=show_progress) as bar:
-            threaded = [figure for figure in figures if len(figure) > 1 and figure in self._begun]
+            threaded = sorted(filter(self._suits_a_thread, figures), key=self._is_running)
             found = dict(zip(threaded, in_threads(find, threaded), strict=True))
             found |= {figure: find(figure) for figure in figures if figure not in found}
         return {

@@ -192,7 +192,7 @@ PROFILES = {
             "qmmd": {"encoding": "round", "hidden": (128, 64), "matches": 1_300_000},
         },
         paper={"cfr": {}, "nfsp": _BAR_INPUTS},
-        options={"eval_matches": 4_000, "curve_points": 8, "adaptive_matches": 60},
+        options={"eval_matches": 3_000, "curve_points": 6, "adaptive_matches": 50},
     ),
 }
 
