@@ -35,7 +35,7 @@ class Options(Settings):
     preset: str = setting("paper", "`quick` only shows that it runs.", among=("paper", "quick"))
     seeds: tuple[int, ...] = setting((0, 1, 2, 3), "The training seeds.", 0, 10**6 - 1)
     decisions_per_update: int = setting(
-        16, "NFSP's in figure3 and figure4. The paper's 1 takes days; 128 takes minutes.", 1, 128
+        32, "NFSP's in figure3 and figure4. The paper's 1 takes days; 128 takes minutes.", 1, 128
     )
     out: pathlib.Path = setting(pathlib.Path("runs/reproduce"), "The folder for cells and reports.")
 
