@@ -53,7 +53,7 @@ def reproduce(given: cli.Given) -> None:
             sections, rows = pkgutil.resolve_name(f"experiments.reproduction.{STUDIES[study]}")(bench)
             name = f"{study}-quick" if bench.quick else study
             write_csv(options.out / f"{name}.csv", rows)
-            summary = f"Preset {options.preset}, seeds {', '.join(map(str, bench.seeds))}."
+            summary = f"Seeds {', '.join(map(str, seeds))}." + " Cut short by --preset=quick." * bench.quick
             write_page(options.out / f"{name}.html", f"Reproduction: {study}", summary, sections)
             for section in (section for section in sections if section.rows):
                 print(f"{section.title}\n\n{as_text(section.rows)}\n")
