@@ -1,6 +1,6 @@
 """Rebuilds the sources' tables and figures, each beside the published one.
 
-At full size this takes two to three hours on two cores. Run it again to continue: finished cells are kept.
+At full size this takes a few hours on two cores. Run it again to continue: finished cells are kept.
 
 Examples:
   python -m experiments.reproduce --study=table1
